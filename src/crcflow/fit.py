@@ -16,9 +16,9 @@ from crcflow.analysis.three_state.choice import choose
 from crcflow.analysis.three_state.result import ThreeStateFit, summarise
 from crcflow.basics.errors import InputError
 from crcflow.basics.schema import Schema
-from crcflow.estimation.multistate.likelihood import fit_multistate
+from crcflow.estimation.multistate.fitting import examine_multistate, fit_multistate, regressions_of
 from crcflow.estimation.profile import examine
-from crcflow.estimation.survival import Sample, fit_survival
+from crcflow.estimation.survival import Sample, fit_survival, regression_of
 from crcflow.study.multistate import MultistateModel
 from crcflow.study.options import Covariates, DistributionName
 from crcflow.study.panels import PanelReading, Readings, read_panel
@@ -126,7 +126,8 @@ def survival(
     values, found, omitted = read_survival(patients, reading, model.covariates)
     sample = Sample(values["time"], values["event"] == 1, found)
     fit = examine(fit_survival(sample, model.distribution, tuple(model.covariates)))
-    shared = shared_fields(fit, find_intervals(fit, plan), omitted)
+    regressions = [(regression_of(fit), 0)]
+    shared = shared_fields(fit, find_intervals(fit, plan), omitted, regressions=regressions)
     if not sample.event.any():
         shared["failures"].append("No patient had the event.")
     events = int(sample.event.sum())
@@ -174,8 +175,8 @@ def multistate(
     if reading.censored in structure.states:
         raise InputError(f"censored: {censored} is a state of the model. Use another, such as 99.")
     panel, omitted = read_panel(visits, reading, Readings(structure, reading.censored), names)
-    fit = fit_multistate(panel, structure)
-    shared = shared_fields(fit, find_intervals(fit, plan), omitted)
+    fit = examine_multistate(fit_multistate(panel, structure))
+    shared = shared_fields(fit, find_intervals(fit, plan), omitted, regressions=regressions_of(fit))
     errors = error_chances(fit)
     return _warned(MultistateFit(**shared, visits=len(panel.time), misclassification=errors))
 

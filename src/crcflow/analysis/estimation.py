@@ -12,6 +12,7 @@ from crcflow.analysis.estimates import estimates
 from crcflow.basics.arrays import INTERVAL, Z_95, Array, Columns
 from crcflow.basics.results import plain, stack, write_json, write_table
 from crcflow.basics.schema import FORMAT
+from crcflow.basics.wording import listed
 from crcflow.estimation.fit import Fit
 from crcflow.models.contract import Model
 from crcflow.study.parameter_sets import ParameterSets
@@ -41,10 +42,19 @@ class Estimated:
             "n": fit.likelihood.people,
             "log_likelihood": fit.log_likelihood,
             "failures": list(fit.failures),
-            "notes": omission_notes(omitted),
+            "notes": [*omission_notes(omitted), *_narrow_draws(fit)],
         }
         left_out = pd.DataFrame(omitted, columns=Problem._fields)
         return cls(values, summary, {"coefficients": estimates(fit, limits), "omitted": left_out})
+
+
+def _narrow_draws(fit: Fit) -> list[str]:
+    if not fit.understated:
+        return []
+    return [
+        f"The interval and the draws are far too narrow for {listed(fit.understated)}: the data "
+        "allow values twice as far out."
+    ]
 
 
 def coefficient_draws(fit: Fit, size: int, seed: int) -> Columns:

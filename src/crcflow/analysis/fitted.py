@@ -11,6 +11,8 @@ from crcflow.analysis.estimates import Intervals, estimates
 from crcflow.basics.arrays import Z_95
 from crcflow.estimation.fit import Fit
 from crcflow.estimation.multistate.likelihood import MultistateLikelihood
+from crcflow.estimation.rare_levels import failures_by_level
+from crcflow.estimation.regression import Regression
 from crcflow.study.records import Problem, omission_notes
 
 _SIDES = np.array([-1, 1])
@@ -44,12 +46,16 @@ class MultistateFit(Fitted):
 
 
 def shared_fields(
-    fit: Fit, intervals: Intervals, omitted: Sequence[Problem], cautions: Sequence[str] = ()
+    fit: Fit,
+    intervals: Intervals,
+    omitted: Sequence[Problem],
+    cautions: Sequence[str] = (),
+    regressions: Sequence[tuple[Regression, int]] = (),
 ) -> dict[str, Any]:
     return {
         "n": fit.likelihood.people,
         "converged": fit.converged,
-        "failures": list(fit.failures),
+        "failures": failures_by_level(fit, regressions),
         "notes": [*omission_notes(omitted), *cautions, *intervals.notes],
         "log_likelihood": fit.log_likelihood,
         "aic": fit.aic,

@@ -6,7 +6,7 @@ units of time and of the covariates do not matter. Users see *coefficients*.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from scipy.special import expit
@@ -67,6 +67,12 @@ class Likelihood(Protocol):
 
     def __call__(self, point: Array, weights: Array | None = None) -> Evaluation:
         """The log-likelihood, with each person counted `weights` times."""
+
+
+@runtime_checkable
+class HasRoughInformation(Protocol):
+    def rough(self, point: Array) -> Evaluation:
+        """With an approximate Hessian, which costs far less."""
 
 
 def values_at(coefficients: Sequence[Coefficient], point: Array) -> Array:

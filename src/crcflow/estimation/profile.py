@@ -2,19 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
 from crcflow.basics.arrays import Z_95, Array
 from crcflow.estimation.fit import Fit, flat_directions
-from crcflow.estimation.likelihood import Evaluation
-from crcflow.estimation.optimiser import Summit, climb
+from crcflow.estimation.likelihood import Evaluation, HasRoughInformation
+from crcflow.estimation.optimiser import Objective, Summit, climb, decrement
 
 # An interval is open-ended if it runs past 2**9 standard errors, or if the profile levels off.
 _DOUBLINGS, _LEVEL = 9, 0.002
 _PROBE = 4.0  # standard errors: twice as far as a Wald interval reaches
 _SIDES = (-1, 1)
+# A rough climb settles a probe if it comes within this decrement of the top, and is still this far
+# beyond the critical deviance.
+_ROUGH_CLIMBS = ((1.0, 7.0), (0.3, 3.0), (0.02, 0.3))
 
 
 class _HigherError(Exception):
@@ -26,6 +30,12 @@ def held(fit: Fit, index: int, value: float, starts: Sequence[Array]) -> Summit:
 
     The derivatives are those of the other coordinates.
     """
+    return _held(fit, fit.likelihood, index, value, starts)
+
+
+def _held(
+    fit: Fit, likelihood: Objective, index: int, value: float, starts: Sequence[Array], **limits: Any
+) -> Summit:
     own, free = fit.likelihood.coefficients[index], np.arange(fit.size) != index
 
     def completed(others: Array) -> tuple[Array, float]:
@@ -36,7 +46,7 @@ def held(fit: Fit, index: int, value: float, starts: Sequence[Array]) -> Summit:
 
     def objective(others: Array) -> Evaluation:
         point, product = completed(others)
-        at = fit.likelihood(point)
+        at = likelihood(point)
         jacobian, bend = np.eye(fit.size), np.zeros((fit.size, fit.size))
         jacobian[index] = -own.weights / own.weights[index]
         if own.per is not None:
@@ -46,8 +56,9 @@ def held(fit: Fit, index: int, value: float, starts: Sequence[Array]) -> Summit:
         return Evaluation(at.value, (at.gradient @ jacobian)[free], hessian)
 
     with np.errstate(all="ignore"):
-        heights = np.nan_to_num([objective(start[free]).value for start in starts], nan=-np.inf)
-        others, at = climb(objective, starts[int(heights.argmax())][free])
+        heights = [objective(start[free]).value for start in starts] if len(starts) > 1 else [0.0]
+        best = starts[int(np.nan_to_num(heights, nan=-np.inf).argmax())]
+        others, at = climb(objective, best[free], **limits)
         return Summit(completed(others)[0], at)
 
 
@@ -83,7 +94,10 @@ def _with_doubts(fit: Fit) -> Fit:
     unlimited: list[str] = []
     for index, name in enumerate(fit.names):
         walks = [_Walk(fit, index, side) for side in _SIDES]
-        if min(walk.excess(_PROBE) for walk in walks) < 0:
+        allowed = [walk.allows_probe() for walk in walks]
+        if sum(allowed) == 1 and isinstance(fit.likelihood, HasRoughInformation):
+            understated.append(name)  # the other side has a limit, and to find it would be dear
+        elif any(allowed):
             limits = [walk.limit() for walk in walks]
             endless = not np.isfinite(limits).any() and np.isinf(limits).any()
             (unlimited if endless else understated).append(name)
@@ -111,6 +125,20 @@ class _Walk:
                 break
             near = far
         return self.side * np.inf
+
+    def allows_probe(self) -> bool:
+        """Whether the data allow the value there. A plain answer needs no exact Hessian."""
+        fit, value = self.fit, self._value(_PROBE)
+        point = fit.summit.point + _PROBE * self.tangent
+        if isinstance(fit.likelihood, HasRoughInformation):
+            for goal, margin in _ROUGH_CLIMBS:
+                point, at = _held(
+                    fit, fit.likelihood.rough, self.index, value, [point], goal=goal, steps=8
+                )
+                spare = 2 * (fit.log_likelihood - at.value) - Z_95**2
+                if -(Z_95**2) < spare < 0 or (margin < spare < np.inf and decrement(at) < goal):
+                    return spare < 0
+        return self.excess(_PROBE) < 0
 
     def excess(self, errors: float) -> float:
         """The root of the deviance, less its critical value."""

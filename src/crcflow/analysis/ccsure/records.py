@@ -13,8 +13,9 @@ from crcflow.analysis.recovery import recovered
 from crcflow.basics.arrays import INTERVAL, Array, Columns
 from crcflow.basics.seeds import derive
 from crcflow.estimation.kaplan_meier import kaplan_meier
-from crcflow.estimation.multistate.likelihood import fit_multistate
+from crcflow.estimation.multistate.fitting import examine_multistate, fit_multistate
 from crcflow.estimation.multistate.structure import Hazard, Panel, Structure, exact_readings
+from crcflow.estimation.profile import examine
 from crcflow.estimation.survival import Sample, fit_survival
 from crcflow.models.ccsure import likelihoods
 from crcflow.models.ccsure.likelihoods import PROGRESSION, SHAPE
@@ -35,8 +36,8 @@ def estimate(
         )
     if records.visits:
         panel, omitted = records.visits.read(root)
-        fit, convert = fit_multistate(panel, PROGRESSION), likelihoods.progression_parameters
-        own = Estimated.of(fit, convert, derive(seed, "visits"), omitted)
+        fit = examine_multistate(fit_multistate(panel, PROGRESSION))
+        own = Estimated.of(fit, likelihoods.progression_parameters, derive(seed, "visits"), omitted)
         curves = _curves(own.values, np.linspace(0, panel.time.max(), _POINTS))
         fits["visits"] = replace(own, tables={**own.tables, "curves": curves})
     if records.symptoms:
@@ -44,10 +45,9 @@ def estimate(
         fits["symptoms"] = _symptoms(records.symptoms.read(root), {**stated, **found}, seed)
     if records.surgery:
         values, _, omitted = records.surgery.read(root)
+        sample = Sample(values["time"], values["event"] == 1)
         fits["surgery"] = Estimated.of(
-            fit_survival(
-                Sample(values["time"], values["event"] == 1), "exponential", name="surgery"
-            ),
+            examine(fit_survival(sample, "exponential", name="surgery")),
             lambda own: {"death_after_surgery": np.exp(own["surgery.log_rate"])},
             derive(seed, "surgery"),
             omitted,

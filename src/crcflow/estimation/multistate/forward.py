@@ -1,7 +1,8 @@
 """The hidden Markov forward pass, and the backward pass that gives its exact gradient.
 
 A step's matrix exponential acts on the state probabilities as a Taylor series. The forward pass
-stacks the series' terms, and the backward pass takes them off again.
+stacks the series' terms, and the backward pass takes them off again. A step whose series would be
+long is taken by `squaring.py` instead.
 """
 
 import math
@@ -11,11 +12,13 @@ import numpy as np
 
 from crcflow.basics.arrays import Array
 from crcflow.basics.compiled import helper, kernel
+from crcflow.estimation.multistate.squaring import Matrices, empty_matrices, exponentiate
 from crcflow.estimation.multistate.steps import LANES, Steps
 
 _LONGEST_SERIES = 2.0  # of cumulative hazard; a longer step is divided
 _TOLERANCE = 1e-10
-_SPARE_TERMS = 4000  # room for a cumulative hazard of about 400
+_MOST_PARTS, _SPARE_TERMS = 16, 4000
+_LARGEST_HAZARD = 1e30  # cumulative, over a step
 
 
 class Flows(NamedTuple):
@@ -47,7 +50,7 @@ class _Work(NamedTuple):
 
     stack: Array
     series: Array
-    """By step: its parts, and the terms of each."""
+    """By step: its parts, or 0 if it was squared, and the terms of each."""
     rates: Array
     by_rate: Array
     forward: Array
@@ -55,6 +58,7 @@ class _Work(NamedTuple):
     carried: Array
     change: Array
     leaving: Array
+    matrices: Matrices
 
 
 @kernel
@@ -71,6 +75,7 @@ def run(steps: Steps, flows: Flows, table: Array, chances: Array, out: Passed) -
         np.empty((states, LANES)),
         np.empty((states, LANES)),
         np.empty(states),
+        empty_matrices(states),
     )
     for block in range(len(steps.block) - 1):
         top = _forward(steps, flows, table, chances, block, work)
@@ -84,21 +89,25 @@ def run(steps: Steps, flows: Flows, table: Array, chances: Array, out: Passed) -
 def _forward(
     steps: Steps, flows: Flows, table: Array, chances: Array, block: int, work: _Work
 ) -> int:
-    """Returns the height of the stack, or -1 if it is too small."""
+    """Returns the height of the stack, or -1 if a hazard overflows."""
     first, offset, top, now = steps.block[block], block * LANES, 0, work.forward
     for state in range(len(now)):
         for i in range(LANES):
             now[state, i] = steps.start[offset + i] == state
-    for step in range(steps.block[block + 1] - first):
+    count = steps.block[block + 1] - first
+    for step in range(count):
         rates = work.rates[step]
         _gather(flows, table, steps.row[first + step], offset, rates)
         fastest = _fastest(flows, rates, work.leaving)
-        if not top + 32 + 12 * fastest < len(work.stack):
+        if not fastest < _LARGEST_HAZARD:
             return -1
-        parts = int(fastest / _LONGEST_SERIES) + 1
-        terms = _terms(fastest / parts, len(now))
-        if top + parts * terms + 2 > len(work.stack):
-            return -1
+        parts = int(min(fastest / _LONGEST_SERIES, _MOST_PARTS)) + 1
+        terms = _terms(min(fastest / parts, _LONGEST_SERIES), len(now))
+        if parts > _MOST_PARTS or top + parts * terms + 2 * (count - step) > len(work.stack):
+            parts = 0
+            _copy(now, work.stack[top])
+            _square(flows, rates, work.stack[top], work)
+            top += 1
         work.series[step, 0], work.series[step, 1] = parts, terms
         for _ in range(parts):
             _copy(now, work.stack[top])
@@ -155,6 +164,9 @@ def _backward(
                 out.by_chance[readings[i], state, offset + i] += slope
         _read(chances, readings, back)
         _clear(work.by_rate)
+        if not parts:
+            top -= 1
+            _unsquare(flows, work.rates[step], work.stack[top], work)
         for _ in range(parts):
             _copy(back, work.carried)
             for term in range(work.series[step, 1], 0, -1):
@@ -193,6 +205,50 @@ def _unflow(flows: Flows, rates: Array, factor: float, term: Array, work: _Work)
             by_rate[i] += gain * held[i]
             change[i] += gain * rate[i]
     _copy(work.change, work.carried)
+
+
+@helper
+def _square(flows: Flows, rates: Array, before: Array, work: _Work) -> None:
+    """A whole step, lane by lane."""
+    for i in range(LANES):
+        _generator(flows, rates, i, work.matrices.generator)
+        exponentiate(work.matrices, False)
+        for state in range(len(before)):
+            work.forward[state, i] = 0.0
+            for source in range(len(before)):
+                chance = work.matrices.exponential[source, state]
+                work.forward[state, i] += before[source, i] * chance
+
+
+@helper
+def _unsquare(flows: Flows, rates: Array, before: Array, work: _Work) -> None:
+    """`_square` in reverse. The gradient of u exp(A) v is the transposed derivative along v u."""
+    matrices, states = work.matrices, len(before)
+    _copy(work.backward, work.carried)
+    for i in range(LANES):
+        _generator(flows, rates, i, matrices.generator)
+        for row in range(states):
+            for column in range(states):
+                matrices.direction[row, column] = work.carried[row, i] * before[column, i]
+        exponentiate(matrices, True)
+        for flow in range(len(rates)):
+            slopes, source = matrices.derivative, flows.source[flow]
+            work.by_rate[flow, i] = slopes[flows.target[flow], source] - slopes[source, source]
+        for state in range(states):
+            work.backward[state, i] = 0.0
+            for target in range(states):
+                chance = matrices.exponential[state, target]
+                work.backward[state, i] += chance * work.carried[target, i]
+
+
+@helper
+def _generator(flows: Flows, rates: Array, lane: int, matrix: Array) -> None:
+    for row in range(len(matrix)):
+        for column in range(len(matrix)):
+            matrix[row, column] = 0.0
+    for flow in range(len(rates)):
+        matrix[flows.source[flow], flows.target[flow]] += rates[flow, lane]
+        matrix[flows.source[flow], flows.source[flow]] -= rates[flow, lane]
 
 
 @helper

@@ -1,7 +1,7 @@
 """One hazard's coordinates: its regression's, then a piecewise form's, then any share."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -19,12 +19,16 @@ from crcflow.estimation.regression import Regression
 class Intensity:
     hazard: Hazard
     regression: Regression
+    origin: float = 0.0
+    """The time from which a Gompertz hazard is reckoned, whatever the clock says then."""
 
     @classmethod
-    def of(cls, hazard: Hazard, panel: Panel, unit: float) -> Self:
+    def of(cls, hazard: Hazard, panel: Panel) -> Self:
         family = "exponential" if hazard.form == "piecewise" else hazard.form
         covariates = [panel.covariates[name] for name in hazard.covariates]
-        return cls(hazard, Regression(hazard.name, family, covariates, len(panel), unit))
+        origin = panel.entry if hazard.form in ("exponential", "gompertz") else 0.0
+        unit = panel.entry - origin + panel.follow_up / 4
+        return cls(hazard, Regression(hazard.name, family, covariates, len(panel), unit), origin)
 
     @cached_property
     def shapes(self) -> list[int]:
@@ -46,7 +50,7 @@ class Intensity:
         unit, shapes = self.regression.time_unit, point[self.shapes]
         if self.hazard.knot:
             shapes = np.append(shapes, math.log(self.hazard.knot / unit))
-        totals, hazards = baseline(self.hazard.form, shapes, times / unit)
+        totals, hazards = baseline(self.hazard.form, shapes, (times - self.origin) / unit)
         columns = [np.append(a, b / unit) for a, b in zip(totals, hazards, strict=True)]
         return columns[: 1 + len(self.shapes)]
 
@@ -79,6 +83,9 @@ class Intensity:
     def coefficients(self, first: int, size: int) -> list[Coefficient]:
         axes, name = np.eye(size)[first : first + self.size], self.hazard.name
         found = self.regression.coefficients(first, size)
+        if self.hazard.form == "gompertz":  # its rate is reported at time 0
+            shape, rate = found[:2]
+            found[1] = replace(rate, weights=rate.weights - self.origin * shape.weights)
         if self.hazard.form == "piecewise":
             before, after, *knot = axes[self.shapes]
             log_unit = math.log(self.regression.time_unit)

@@ -1,4 +1,4 @@
-"""The likelihood of visits under a multistate model, and its fit."""
+"""The likelihood of visits under a multistate model."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,40 +7,45 @@ from itertools import pairwise
 import numpy as np
 
 from crcflow.basics.arrays import Array
-from crcflow.estimation.fit import Fit
 from crcflow.estimation.likelihood import Coefficient, Evaluation
 from crcflow.estimation.multistate.forward import Flows, Passed, run
 from crcflow.estimation.multistate.intensity import Intensity
-from crcflow.estimation.multistate.steps import Layout, lay_out
-from crcflow.estimation.multistate.structure import Hazard, Panel, Structure
-from crcflow.estimation.optimiser import climb
+from crcflow.estimation.multistate.steps import Layout, lay_out, span_counts
+from crcflow.estimation.multistate.structure import Form, Panel, Structure
 
 _STEP = 1e-7  # between the exact gradients whose difference gives the Hessian
-_NEARLY_THERE = 1e-2  # a decrement
-_ROUGH_STEPS, _EXACT_STEPS = 40, 25
-# A factor on the crude rates, the log odds of an error, and a knot as a share of follow-up.
-_STARTS = ((1.0, -3.0, 0.2), (0.5, -1.5, 0.1), (2.0, -4.0, 0.4))
 
 
 @dataclass(frozen=True)
 class MultistateLikelihood:
     panel: Panel
     structure: Structure
+    fineness: Array | float = 1.0
+    """A factor on the number of spans that are integrated: for each person, or for all."""
+    divisions: int = 1
+    """A further factor, on every interval's."""
 
     @property
     def people(self) -> int:
         return len(self.panel)
 
     @cached_property
-    def follow_up(self) -> float:
-        return float(np.median(self.panel.time[self.panel.first[1:] - 1]))
+    def forms(self) -> set[Form]:
+        return {hazard.form for hazard in self.structure.hazards}
+
+    @property
+    def constant(self) -> bool:
+        """If so, one span for each interval is exact."""
+        return self.forms == {"exponential"}
+
+    @cached_property
+    def spans(self) -> Array:
+        return self.divisions * span_counts(self.panel, self.forms, self.fineness)
 
     @cached_property
     def intensities(self) -> list[tuple[Intensity, slice]]:
         """Each with its coordinates. Those of the errors come last."""
-        parts = [
-            Intensity.of(own, self.panel, self.follow_up / 4) for own in self.structure.hazards
-        ]
+        parts = [Intensity.of(hazard, self.panel) for hazard in self.structure.hazards]
         ends = pairwise(np.cumsum([0, *(part.size for part in parts)]))
         return [(part, slice(*own)) for part, own in zip(parts, ends, strict=True)]
 
@@ -107,8 +112,7 @@ class MultistateLikelihood:
 
     @cached_property
     def _layout(self) -> Layout:
-        constant = all(hazard.form == "exponential" for hazard in self.structure.hazards)
-        return lay_out(self.panel, self.structure.death, constant)
+        return lay_out(self.panel, self.structure.death, self.forms, self.spans)
 
     @cached_property
     def _flows(self) -> Flows:
@@ -122,26 +126,3 @@ class MultistateLikelihood:
         source, target, columns = np.array(flows).T.copy()
         fatal = 1.0 * (target == self.structure.death)
         return Flows(source, target, columns, fatal, np.empty((0, 0)), np.array(wanted))
-
-
-def fit_multistate(panel: Panel, structure: Structure, starts: int = len(_STARTS)) -> Fit:
-    """Each start climbs on the rough information, and the highest finishes on the Hessian."""
-    likelihood, summits = MultistateLikelihood(panel, structure), []
-    for factor, error, knot in _STARTS[:starts]:
-        parts = [
-            part.start(factor * _crude_rate(panel, part.hazard), knot * likelihood.follow_up)
-            for part, _ in likelihood.intensities
-        ]
-        start = np.concatenate([*parts, np.full(len(structure.errors), error)])
-        summits.append(climb(likelihood.rough, start, _NEARLY_THERE, _ROUGH_STEPS))
-    best, *others = sorted(summits, key=lambda summit: -summit.at.value)
-    summit = climb(likelihood, best.point, steps=_EXACT_STEPS)
-    return Fit(likelihood, summit, [summit.at.value, *(other.at.value for other in others)])
-
-
-def _crude_rate(panel: Panel, hazard: Hazard) -> float:
-    """As if each transition had come exactly at the visit that first saw it."""
-    visits, (source, target) = panel.later, hazard.transitions[0]
-    before, gaps = panel.state[visits - 1], panel.time[visits] - panel.time[visits - 1]
-    moves = np.count_nonzero((before == source) & (panel.state[visits] == target))
-    return (moves + 0.5) / (gaps[before == source].sum() + gaps.sum() / len(panel))

@@ -4,18 +4,23 @@ A step multiplies the state probabilities by the exponential of a matrix of inte
 With constant hazards, one step a visit is exact. Otherwise each span takes the two steps of the
 fourth-order commutator-free Magnus method, with its moments taken from the cumulative hazards.
 So the chance of staying in a state is exact, even where a Weibull hazard is infinite at 0.
+`fitting.py` checks the error of the rest, and asks for more spans where they are needed.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from crcflow.basics.arrays import Array
-from crcflow.estimation.multistate.structure import UNSEEN, Panel
+from crcflow.estimation.multistate.structure import UNSEEN, Form, Panel
 
 LANES = 64  # people who take their steps together, so that the loop over them is vector code
-_GROWTH, _FROM_ZERO = 1.6, 24  # the most that time grows over a span; and over those from 0
+_POWERS_OF_TIME, _ROOT = {"weibull", "piecewise"}, 3  # their spans are even in this root of time
+_FIRST_SPANS = 4  # at first, over the whole of follow-up
+_SHORTEST = 0.25  # of a span: no interval counts for less, so that refinement reaches them all
+_EVEN_SPANS = 4  # any more crowd towards the ends of their interval
 _WHOLE = np.array([[-1.0, 0.0, 1.0]])  # weights on a span's start, middle and end
 _MAGNUS = np.array([[-7, 8, -1], [1, -8, 7]]) / 6
 
@@ -44,9 +49,22 @@ class Layout(NamedTuple):
     """Gives the table's rows from the cumulative hazards at `times`, over the hazards there."""
 
 
-def lay_out(panel: Panel, death: int | None, constant: bool) -> Layout:
-    visits = panel.later
-    spans, of_visit = _spans(panel.time[visits - 1], panel.time[visits], constant)
+def span_counts(panel: Panel, forms: Collection[Form], fineness: Array | float) -> Array:
+    """For each interval between visits. `fineness` is a factor for each person, or for all."""
+    starts, ends = panel.time[panel.later - 1], panel.time[panel.later]
+    shares = np.zeros_like(ends)
+    if "gompertz" in forms:
+        shares = (ends - starts) / np.ptp(panel.time)
+    if _POWERS_OF_TIME & set(forms):
+        shares = np.maximum(shares, 1 - (starts / ends) ** (1 / _ROOT))
+    factors = np.broadcast_to(fineness, len(panel)).repeat(np.diff(panel.first) - 1)
+    return np.ceil(factors * np.maximum(_FIRST_SPANS * shares, _SHORTEST) - 1e-9).astype(int)
+
+
+def lay_out(panel: Panel, death: int | None, forms: Collection[Form], counts: Array) -> Layout:
+    visits, constant = panel.later, set(forms) == {"exponential"}
+    root = _ROOT if _POWERS_OF_TIME & set(forms) else 1
+    spans, of_visit = _spans(panel.time[visits - 1], panel.time[visits], counts, root)
     distinct, span = np.unique(spans[:, 0] + 1j * spans[:, 1], return_inverse=True)
     points = np.column_stack([distinct.real, (distinct.real + distinct.imag) / 2, distinct.imag])
     times, columns = np.unique(points, return_inverse=True)
@@ -67,15 +85,20 @@ def lay_out(panel: Panel, death: int | None, constant: bool) -> Layout:
     return Layout(steps, place, times, _mixing(columns, weights, moments, len(times)))
 
 
-def _spans(starts: Array, ends: Array, constant: bool) -> tuple[Array, Array]:
-    """With the interval that each is from. They are even in the log of time."""
-    origin = np.where(starts > 0, np.maximum(starts, ends / 2**12), ends / _FROM_ZERO)
-    counts = np.maximum(np.ceil(np.log(ends / origin) / np.log(_GROWTH) - 1e-9), 1).astype(int)
-    counts = np.ones_like(counts) if constant else counts
+def _spans(starts: Array, ends: Array, counts: Array, root: int) -> tuple[Array, Array]:
+    """With the interval that each is from.
+
+    A short-lived state is entered or left close to a visit, so many spans crowd towards both ends.
+    """
     owner = np.arange(len(ends)).repeat(counts)
-    left = counts.cumsum()[owner] - np.arange(len(owner)) - 1
-    end = ends[owner] * (origin / ends)[owner] ** (left / counts[owner])
-    start = np.where(left == counts[owner] - 1, starts[owner], np.roll(end, 1))
+    count = counts[owner]
+    number = np.arange(len(owner)) - counts.cumsum()[owner] + count + 1
+    even = number / count
+    crowded = even**3 * (10 - 15 * even + 6 * even**2)
+    share = crowded + (even - crowded) * np.minimum(_EVEN_SPANS / count, 1) ** 2
+    low, high = (starts ** (1 / root))[owner], (ends ** (1 / root))[owner]
+    end = np.where(number == count, ends[owner], (low + share * (high - low)) ** root)
+    start = np.where(number == 1, starts[owner], np.roll(end, 1))
     return np.column_stack([start, end]), owner
 
 

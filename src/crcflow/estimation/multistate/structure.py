@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -67,7 +68,17 @@ class Panel:
     def __len__(self) -> int:
         return len(self.first) - 1
 
-    @property
+    @cached_property
+    def entry(self) -> float:
+        """The time of anyone's first visit."""
+        return float(self.time.min())
+
+    @cached_property
+    def follow_up(self) -> float:
+        """From then to the median person's last."""
+        return float(np.median(self.time[self.first[1:] - 1])) - self.entry
+
+    @cached_property
     def later(self) -> Array:
         """The visits that follow another of the same person."""
         return np.delete(np.arange(len(self.time)), self.first[:-1])

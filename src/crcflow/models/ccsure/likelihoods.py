@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit, logit, logsumexp
 
 from crcflow.basics.arrays import Array, Columns
 from crcflow.estimation.fit import Fit
@@ -13,6 +13,7 @@ from crcflow.estimation.likelihood import Coefficient, Evaluation
 from crcflow.estimation.multistate.baselines import baseline
 from crcflow.estimation.multistate.structure import Hazard, Structure
 from crcflow.estimation.optimiser import climb
+from crcflow.estimation.profile import examine
 from crcflow.models.ccsure.declaration import REFERENCE_MONTH, RISK_MONTH
 
 CLEAR, RESECTABLE, UNRESECTABLE, DEAD = range(4)
@@ -50,7 +51,9 @@ COEFFICIENTS = {
     "other_cause_slope": "other_cause[age]",
     "cancer_hazard": "cancer.log_rate",
 }
-_NODES = 64
+_STEPS = np.arange(-64, 65) / 16  # of the tanh-sinh rule, which suits a hazard that is infinite at 0
+_NODES = (1, 2)  # the axes of a patient's nodes
+_TOLERANCE = 1e-5  # for the change in a patient's term when half of them are left out
 
 
 def accuracy(sensitivity: float, specificity: float) -> Array:
@@ -136,30 +139,35 @@ class SymptomLikelihood:
 
     @cached_property
     def _onsets(self) -> tuple[Array, Array]:
-        """By patient and node: the time from onset to the end, and the log of its weight."""
-        nodes, weights = np.polynomial.legendre.leggauss(_NODES)
-        lags = np.outer(self.end - self.clear, (1 + nodes) / 2)
-        total, hazard = recurrence_curve(self.values, self.end[:, None] - lags)
-        density = (
-            weights * hazard * np.exp(-stage_ratios(self.values)[self.stage - 1, None] * total)
-        )
-        return lags, np.log(density / density.sum(axis=1, keepdims=True))
+        """By patient, side of the knot and node: the time from onset to the end, and its log weight."""
+        knot = np.clip(self.values["recurrence_knot"], self.clear, self.end)
+        edges = np.column_stack([self.clear, knot, self.end])[..., None]
+        widths, turns = np.diff(edges, axis=1), np.pi * np.sinh(_STEPS)
+        onsets = edges[:, :2] + widths * expit(turns)
+        total, hazard = recurrence_curve(self.values, onsets)
+        with np.errstate(divide="ignore"):  # a side may be empty
+            weights = np.log(hazard * np.where(widths.any(axis=1, keepdims=True), widths, 1))
+        weights += np.log(np.cosh(_STEPS) * expit(turns) * expit(-turns))
+        weights -= stage_ratios(self.values)[self.stage - 1, None, None] * total
+        return self.end[:, None, None] - onsets, weights - logsumexp(weights, _NODES, keepdims=True)
 
     def __call__(self, point: Array, weights: Array | None = None) -> Evaluation:
         lags, prior = self._onsets
         exposures = np.exp(point[0]) * lags
-        values = np.logaddexp.reduce(prior - exposures, axis=1)
-        posterior = np.exp(prior - exposures - values[:, None])
-        mean, square = ((posterior * exposures**power).sum(axis=1) for power in (1, 2))
+        values = logsumexp(prior - exposures, _NODES)
+        coarse = logsumexp((prior - exposures)[..., ::2], _NODES) - logsumexp(prior[..., ::2], _NODES)
+        posterior = np.exp(prior - exposures - values[:, None, None])
+        mean, square = ((posterior * exposures**power).sum(_NODES) for power in (1, 2))
         terms = (
             values + point[0] * self.symptomatic,
             self.symptomatic - mean,
             square - mean**2 - mean,
         )
         value, slope, bend = (np.sum(own * (1 if weights is None else weights)) for own in terms)
-        return Evaluation(float(value), np.array([slope]), np.array([[bend]]))
+        inaccurate = int(np.count_nonzero(np.abs(values - coarse) > _TOLERANCE))
+        return Evaluation(float(value), np.array([slope]), np.array([[bend]]), inaccurate)
 
 
 def fit_symptoms(likelihood: SymptomLikelihood) -> Fit:
     crude = (likelihood.symptomatic.sum() + 0.5) / (likelihood.end - likelihood.clear).sum()
-    return Fit.best(likelihood, [climb(likelihood, np.log([2 * crude]))])
+    return examine(Fit.best(likelihood, [climb(likelihood, np.log([2 * crude]))]))

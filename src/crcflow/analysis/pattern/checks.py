@@ -75,7 +75,10 @@ def check_cohort(
             levels[None, chosen],
             chances[None, chosen],
             ones[None],
+            np.zeros(1, bool),
+            np.ones((1, 1)),
             ones / len(ones),
+            ones,
             last_months(ages[chosen]),
         )
         for outcome, predicted in _predicted(follow(groups, at[-1])[0]).items():

@@ -78,9 +78,9 @@ def estimate(
         }
         fits[name] = replace(own, tables={**own.tables, **tables, "selection": steps[name]})
     summary = {"n": int(registry.untreated.sum()), "failures": [], "notes": []}
-    fits["cohort"] = Estimated(
-        {"pt4_update": np.ones(DRAWS + 1)}, summary, {"subgroups": stack(cohort, "patients")}
-    )
+    # The fits are used as they were checked: biomarkers share out their hazard, and add nothing.
+    as_checked = dict.fromkeys(("pt4_update", "recurrence_pooled"), np.ones(DRAWS + 1))
+    fits["cohort"] = Estimated(as_checked, summary, {"subgroups": stack(cohort, "patients")})
     return (
         fits if records.replace else {name: replace(own, values={}) for name, own in fits.items()}
     )

@@ -12,6 +12,7 @@ from crcflow.basics.arrays import Array
 from crcflow.estimation.covariates import design_matrix
 from crcflow.estimation.families import Wait
 from crcflow.estimation.fit import Fit
+from crcflow.estimation.profile import examine
 from crcflow.estimation.selection import forward
 from crcflow.estimation.survival import Sample, fit_survival, regression_of, wait_of
 from crcflow.models.pattern.declaration import BANDS, DISTRIBUTIONS, EARLY_MONTHS
@@ -104,6 +105,6 @@ def choose(
     rows += [
         ("covariate", own, np.nan, p, not np.isnan(p), own in kept) for own, p in p_values.items()
     ]
-    final = fit(best("final check", kept), kept)
+    final = examine(fit(best("final check", kept), kept))
     columns = ["step", "candidate", "aic", "p_value", "converged", "chosen"]
     return Transition(final, final.values), pd.DataFrame(rows, columns=columns)

@@ -67,6 +67,9 @@ PARAMETERS = (
     Parameter("biomarker_mean", "Mean of the biomarkers' hazard ratios", "ratio", 0, 100),
     Parameter("fluoropyrimidine", "Fluoropyrimidine against none", "log ratio", -5, 5),
     Parameter("oxaliplatin", "FOLFOX against fluoropyrimidine", "log ratio", -5, 5),
+    Parameter(
+        "recurrence_pooled", "Recurrence: fitted to all biomarkers together", "1 or 0", 0, 1, default=0
+    ),
 )
 
 MEASURES = {"recurrence": "Recurred", "cancer_death": "Died of colon cancer", "alive": "Alive"}

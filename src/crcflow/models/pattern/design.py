@@ -100,6 +100,12 @@ class Design(Schema):
         return (weights / weights.sum()).reshape(-1, len(BIOMARKERS), 1) * self.treatments
 
     @cached_property
+    def biomarker_mix(self) -> Array:
+        """By clinical group and biomarker, in the whole population."""
+        weights = np.reshape(self.population, (-1, len(BIOMARKERS))) + 1e-300
+        return weights / weights.sum(axis=1, keepdims=True)
+
+    @cached_property
     def effect(self) -> Array:
         """By clinical group and biomarker."""
         return _first(self.effects, [own.times for own in self.effects], 1.0).reshape(

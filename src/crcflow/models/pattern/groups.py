@@ -23,6 +23,7 @@ from crcflow.models.pattern.declaration import (
 from crcflow.models.pattern.design import SUBGROUPS, Design
 
 RECURRENCE, OTHER_CAUSE, AFTER_RECURRENCE = range(len(TRANSITIONS))
+_NEWTON_STEPS, _NEWTON_GAP = 100, 1e-7  # it rises steadily; one more step squares the gap
 _CLINICAL = SUBGROUPS[:: len(BIOMARKERS)]
 _BAND = np.array([BANDS.index(own["age"]) for own in _CLINICAL])
 AGES = np.array(BANDS)[_BAND] + 2.5
@@ -41,7 +42,7 @@ COVARIATE_VALUES = np.column_stack(
 class Groups(NamedTuple):
     """Patients in a group share three waiting times. Its members differ by a hazard ratio.
 
-    The first axis of all but the last two is the parameter set.
+    The first axis of all but the last three is the parameter set.
     """
 
     family: Array
@@ -53,8 +54,14 @@ class Groups(NamedTuple):
     """By group: the chance of death within 90 days."""
     ratio: Array
     """By group and member, on the hazard of recurrence."""
+    pooled: Array
+    """Whether the wait for recurrence is that of a group's biomarkers together, when untreated."""
+    untreated: Array
+    """By biomarker: its ratio."""
     share: Array
     """By group and member."""
+    mix: Array
+    """By group and biomarker: the shares that are pooled."""
     last: Array
     """By group: the month in which all who are left die."""
 
@@ -72,7 +79,8 @@ def groups_of(sets: Array, design: Design) -> Groups:
             sets["fluoropyrimidine"] + sets["oxaliplatin"],
         ]
     )
-    ratio = _biomarkers(sets)[:, None, :, None] * np.exp(
+    untreated = _biomarkers(sets)
+    ratio = untreated[:, None, :, None] * np.exp(
         design.effect[..., None] * treated[:, None, None]
     )
     members = len(AGES), -1
@@ -83,7 +91,10 @@ def groups_of(sets: Array, design: Design) -> Groups:
         level,
         early,
         ratio.reshape(len(sets), *members),
+        sets["recurrence_pooled"] >= 0.5,
+        untreated,
         share,
+        design.biomarker_mix,
         last_months(AGES),
     )
     return Groups(*map(np.ascontiguousarray, arrays))
@@ -137,6 +148,31 @@ def fill_hazards(groups: Groups, index: int, group: int, hazards: Array, levels:
                 total = -log_survival(curve, float(month))[0]
                 row[month], before = total - before, total
         levels[own] = curve.level
+    if groups.pooled[index]:
+        _unpool(hazards[RECURRENCE], groups.untreated[index], groups.mix[group])
+        levels[RECURRENCE] = np.nan
+
+
+@helper
+def _unpool(hazards: Array, ratios: Array, mix: Array) -> None:
+    """Replace a whole group's hazards by those that its members' ratios must multiply.
+
+    Those at high risk recur first, so a mean ratio of 1 would still lower the group's incidence.
+    The cumulative baseline B solves sum(mix * exp(-ratios * B)) = exp(-H), by Newton's method.
+    """
+    lowest, total, baseline = ratios.min(), 0.0, 0.0
+    for month in range(1, len(hazards)):
+        total, before = total + hazards[month], baseline
+        for _ in range(_NEWTON_STEPS):
+            free = slope = 0.0
+            for member in range(len(ratios)):
+                share = mix[member] * np.exp((lowest - ratios[member]) * baseline)
+                free, slope = free + share, slope + share * ratios[member]
+            gap = total - lowest * baseline + np.log(free)
+            baseline += gap * free / slope
+            if abs(gap) < _NEWTON_GAP:
+                break
+        hazards[month] = max(baseline - before, 0.0)
 
 
 @helper

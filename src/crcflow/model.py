@@ -35,9 +35,12 @@ def one_set_at_a_time(simulate: Simulation) -> Callable[[Array, Any, int, Array]
         errors: dict[str, Array] = {}
         for index, (row, seed) in enumerate(zip(sets, seeds, strict=True)):
             values = dict(zip(row.dtype.names, row.item(), strict=True))
-            for name, given in simulate(
-                values, design, people, np.random.default_rng(seed)
-            ).items():
+            try:
+                outcomes = simulate(values, design, people, np.random.default_rng(seed))
+            except Exception as error:
+                vars(error)["set_number"] = index  # so that no set is run again to find this one
+                raise
+            for name, given in outcomes.items():
                 own = np.asarray(given, float)
                 found = (own.mean(), own.std() / np.sqrt(own.size)) if own.size else (np.nan,) * 2
                 for table, value in zip((means, errors), found, strict=True):

@@ -60,7 +60,7 @@ rule calibrate:
         problem=plan.problem,
         seed=plan.seed,
         settings=plan.method_settings,
-        guided=plan.guided,
+        calibrator=plan.calibrator,
         code=plan.code("calibrate", runs_model=True),
     script:
         "../scripts/calibrate.py"
@@ -86,6 +86,7 @@ rule merge_runs:
     params:
         problem=plan.problem,
         seed=plan.seed,
+        calibrator=plan.calibrator,
         code=plan.code("merge_runs", runs_model=True),
     script:
         "../scripts/merge_runs.py"

@@ -1,5 +1,5 @@
 from crcflow.basics.seeds import derive
-from crcflow.calibration.methods import load_method
+from crcflow.calibration.methods import run_method
 from crcflow.calibration.problem import Problem
 from crcflow.pipeline.job import job, resumable
 from crcflow.study.settings import Settings
@@ -9,5 +9,4 @@ with job(snakemake) as params, resumable(snakemake) as checkpoint:
     method = snakemake.wildcards.method
     settings = getattr(Settings.parse({method: params.settings}), method)
     seed = derive(params.seed, method, snakemake.wildcards.run)
-    run = load_method(method).run_guided if params.guided else load_method(method).run
-    run(problem, settings, seed, checkpoint).write(snakemake.output[0])
+    run_method(params.calibrator, problem, settings, seed, checkpoint).write(snakemake.output[0])

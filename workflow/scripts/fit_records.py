@@ -1,6 +1,8 @@
 from importlib import import_module
+from pathlib import Path
 
 from crcflow.analysis.estimation import write_estimates
+from crcflow.basics.fingerprint import require_unchanged
 from crcflow.basics.progress import LOG
 from crcflow.basics.seeds import derive
 from crcflow.models.registry import load_model
@@ -8,6 +10,7 @@ from crcflow.pipeline.job import job
 
 with job(snakemake) as params:
     spec = params.records
+    require_unchanged(map(Path, spec["files"]))
     estimate = import_module(f"crcflow.analysis.{spec['model']}.records").estimate
     fits = estimate(spec["records"], spec["stated"], derive(params.seed, "records"))
     for name, fit in fits.items():

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from crcflow.basics.atomic import atomically
+from crcflow.basics.atomic import atomically, remove_partial_files
 from crcflow.basics.progress import LOG
 from crcflow.basics.schema import FORMAT
 
@@ -27,6 +27,13 @@ class Checkpoint:
     def __init__(self, path: Path | None = None, key: str = "", seconds: float = SECONDS) -> None:
         self._path, self._key, self._seconds = path, key, seconds
         self._due, self._used = time.monotonic() + seconds, False
+        self._carried: dict[str, Any] = {}
+
+    def carrying(self, tally: object) -> "Checkpoint":
+        """The same, but it also saves this object's plain attributes, and `load` puts them back."""
+        other = Checkpoint(self._path, self._key, self._seconds)
+        other._carried = vars(tally)
+        return other
 
     def part(self, name: object) -> "Checkpoint":
         path = self._path and self._path.with_name(f"{self._path.stem}.{name}.npz")
@@ -40,13 +47,14 @@ class Checkpoint:
             with self._path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
                 record = json.loads(str(archive["record"]))
                 if (record["format"], record["key"]) != (FORMAT, self._key):
-                    LOG.info("its checkpoint is from other inputs, so it starts afresh")
+                    LOG.info("its checkpoint is from other inputs or other code, so it starts afresh")
                     return {}
                 state = {name: archive[name] for name in archive.files if name != "record"}
         except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
             LOG.warning(f"{self._path} is damaged, so this job starts afresh")
             return {}
         LOG.info("going on from its checkpoint")
+        self._carried.update(record.get("carried", {}))
         return state | record["state"]
 
     def save(self, state: Callable[[], Mapping[str, Any]], last: bool = False) -> None:
@@ -57,7 +65,7 @@ class Checkpoint:
         given = state()
         arrays: dict[str, Any] = {k: v for k, v in given.items() if isinstance(v, np.ndarray)}
         rest = {name: value for name, value in given.items() if name not in arrays}
-        record = json.dumps({"format": FORMAT, "key": self._key, "state": rest})
+        record = json.dumps({"format": FORMAT, "key": self._key, "state": rest, "carried": self._carried})
         self._path.parent.mkdir(parents=True, exist_ok=True)
         with atomically(self._path) as partial:
             np.savez(partial, record=record, **arrays)
@@ -69,6 +77,7 @@ class Checkpoint:
         if self._path:
             for path in (self._path, *self._path.parent.glob(f"{self._path.stem}.*.npz")):
                 path.unlink(missing_ok=True)
+                remove_partial_files(path)
 
 
 NO_CHECKPOINT = Checkpoint()

@@ -1,12 +1,17 @@
-"""Digests of source code, so that an edit invalidates exactly what imports it."""
+"""Digests of code and files, so that an edit invalidates exactly what depends on it."""
 
 import ast
 import hashlib
+import json
+import os
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from crcflow.basics.errors import InputError
+
 PACKAGE = Path(__file__).parents[1]
+_AT_START = "CRCFLOW_INPUTS"  # in the environment, which jobs inherit
 
 
 def module_file(module: str) -> Path | None:
@@ -33,6 +38,23 @@ def code_digest(modules: Iterable[str] = (), files: Iterable[Path] = ()) -> str:
 def file_digest(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def note_inputs(paths: Iterable[Path]) -> None:
+    """Tell the jobs of this run what these files hold now."""
+    os.environ[_AT_START] = json.dumps({str(p.resolve()): file_digest(p)[:16] for p in paths})
+
+
+def require_unchanged(paths: Iterable[Path] | None = None) -> None:
+    """Refuse to go on if a file that was noted has changed since. By default, any of them."""
+    noted = json.loads(os.environ.get(_AT_START, "{}"))
+    for path in map(Path, noted) if paths is None else paths:
+        digest = noted.get(str(path.resolve()))
+        if digest and not (path.is_file() and file_digest(path).startswith(digest)):
+            raise InputError(
+                f"{path} changed after this run began, so this job would mix old and new inputs. "
+                "Run the same command again: it keeps the finished work that still holds."
+            )
 
 
 @cache

@@ -1,7 +1,7 @@
 """Normal approximations to posteriors, in scores, and Metropolis steps that follow them."""
 
-from collections.abc import Callable
-from typing import NamedTuple, Self
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from crcflow.calibration.problem import Problem
 
 _NUDGE, _LONGEST_STEP, _SETTLED, _MOST_ROUNDS = 1e-3, 1.5, 1e-3, 100
 _ROUNDS_TO_FOLLOW = 3
+_UNDEFINED = 1e6  # the residual where the model gives no number
+_NEAR = 2.0  # standard deviations
 _FREEDOM = 12  # of the Student's t that proposals keep, so that no chain sticks in a long tail
 
 
@@ -19,6 +21,14 @@ class Normal(NamedTuple):
     """One row, or a row for each chain."""
     root: Array
     """Times its transpose, the covariance."""
+
+    @property
+    def log_volume(self) -> float:
+        return float(np.log(np.diag(self.root)).sum())
+
+    def holds(self, point: Array) -> bool:
+        """Whether the point is near its middle."""
+        return bool((self.standardised(point) ** 2).sum() < _NEAR**2)
 
     def towards(self, draws: Array, weight: float) -> Self:
         """With the mean of these draws, and this share of their covariance."""
@@ -46,13 +56,22 @@ class Normal(NamedTuple):
         return self.at(after), ratio
 
 
+class Guide(Protocol):
+    def propose(
+        self, scores: Array, reach: float, rng: np.random.Generator
+    ) -> tuple[Array, Array]: ...
+
+
 class Chains:
     """Independent Metropolis chains, a row each."""
 
-    def __init__(self, density: Callable[[Array], Array], scores: Array) -> None:
-        self._density, self.scores, self.heights = density, scores, density(scores)
+    def __init__(
+        self, density: Callable[[Array], Array], scores: Array, heights: Array | None = None
+    ) -> None:
+        self._density, self.scores = density, scores
+        self.heights = density(scores) if heights is None else heights
 
-    def step(self, guide: Normal, reach: float, rng: np.random.Generator) -> Array:
+    def step(self, guide: Guide, reach: float, rng: np.random.Generator) -> Array:
         """Returns which of them moved."""
         proposed, ratio = guide.propose(self.scores, reach, rng)
         new = self._density(proposed)
@@ -72,11 +91,16 @@ def log_posterior(problem: Problem, seed: int) -> Callable[[Array], Array]:
     return density
 
 
-def approximate(problem: Problem, start: Array, seed: int) -> Normal:
-    """The posterior's mode and curvature, by Gauss-Newton steps that halve when they fail."""
+def approximate(problem: Problem, start: Array, seed: int, known: Sequence[Normal] = ()) -> Normal:
+    """The posterior's mode and curvature, by Gauss-Newton steps that halve when they fail.
+
+    The climb ends early if it comes near a mode that is known.
+    """
     scores, length = start, 1.0
     residuals, slopes = _linearise(problem, scores, seed)
     for _ in range(_MOST_ROUNDS):
+        if any(mode.holds(scores) for mode in known):
+            break
         step = _step(residuals, slopes, scores)
         if length * ((step @ slopes) ** 2).sum() + length * (step**2).sum() < _SETTLED:
             break
@@ -112,10 +136,11 @@ def _cost(residuals: Array, scores: Array) -> float:
 
 def _residuals(problem: Problem, scores: Array, seed: int) -> Array:
     means = problem.means(problem.from_scores(scores), seed)
-    return np.nan_to_num(Likelihood(problem).residuals(means), nan=1e6)
+    return np.nan_to_num(Likelihood(problem).residuals(means), nan=_UNDEFINED, posinf=_UNDEFINED, neginf=_UNDEFINED)
 
 
 def _linearise(problem: Problem, scores: Array, seed: int) -> tuple[Array, Array]:
     size = scores.shape[1]
     residuals = _residuals(problem, scores + _NUDGE * np.eye(size + 1, size, -1), seed)
-    return residuals[:1], (residuals[1:] - residuals[:1]) / _NUDGE
+    defined = (residuals[1:] != _UNDEFINED) & (residuals[:1] != _UNDEFINED)
+    return residuals[:1], defined * (residuals[1:] - residuals[:1]) / _NUDGE

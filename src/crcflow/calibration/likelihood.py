@@ -52,6 +52,7 @@ class Likelihood:
                 else:
                     mean = mean or arm.mean(sets, int(rng.integers(2**63)))
                     values[:, column] = mean[target.outcome]
+        problem.tally(points, self._undefined(points, values))
         return self._add_noise(values, rng)
 
     def distance(self, values: Array) -> Array:
@@ -64,6 +65,19 @@ class Likelihood:
         simulated = np.arcsin(np.sqrt(np.clip(self._shares(values), 0, 1)))
         counted = 2 * np.sqrt(self._pool) * (simulated - observed)
         return np.where(self._counted, counted, (values - self._problem.observed) / self._sd)
+
+    def _undefined(self, points: Array, values: Array) -> Array:
+        """By point and target. A trial's share of nobody is NaN too, and is no fault of the model.
+
+        So a trial's gaps count only if the first of them is also one in a large population.
+        """
+        problem, missing = self._problem, ~np.isfinite(values)
+        for column in np.flatnonzero(missing.any(axis=0)):
+            target = problem.targets[column]
+            if target.people and (arm := problem.arms[target.arm]).has_trial:
+                first = problem.sets(points[[missing[:, column].argmax()]])
+                missing[:, column] &= ~np.isfinite(arm.mean(first, 0)[target.outcome][0])
+        return missing
 
     def _shares(self, values: Array) -> Array:
         return values / np.maximum(self._whole + values @ self._terms, _TINY)

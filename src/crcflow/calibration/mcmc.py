@@ -1,8 +1,7 @@
-"""The likelihood posterior, by emcee's ensemble sampler or by guided chains."""
+"""The likelihood posterior, by emcee's ensemble sampler; and how any MCMC run is judged."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from scipy import special, stats
@@ -10,7 +9,7 @@ from scipy import special, stats
 from crcflow.basics.arrays import Array
 from crcflow.basics.checkpoint import NO_CHECKPOINT, Checkpoint
 from crcflow.basics.progress import Progress
-from crcflow.calibration.laplace import Chains, Normal, approximate, log_posterior
+from crcflow.calibration.laplace import log_posterior
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.result import Calibration, Run
 from crcflow.study.settings import McmcSettings
@@ -21,8 +20,6 @@ FEWEST_AUTOCORRELATION_TIMES = 50  # emcee's own rule for trusting the estimate 
 _DRAWS_KEPT = 4000
 _STARTS_PER_WALKER = 20
 _TRACE_LENGTH = 200
-_FEWEST_CHAINS, _FEWEST_KEPT, _MARGIN = 8, 100, 1.1  # of a guided run
-_ACCEPTED, _LONGEST_REACH, _WARM_UPS = 0.3, 2.0, 3
 
 
 def run(
@@ -63,107 +60,29 @@ def run(
         chain[done], heights[done], done = state.coords, state.log_prob, done + 1
         checkpoint.save(reached, last=done == settings.steps)
         progress.advance()
-    return _result(
+    return run_of(
         problem, chain[settings.steps // 5 :], heights, _STARTS_PER_WALKER * settings.walkers
     )
 
 
-def run_guided(
-    problem: Problem, settings: McmcSettings, seed: int, checkpoint: Checkpoint = NO_CHECKPOINT
-) -> Run:
-    """For a posterior with one mode and many parameters. It stops when it has enough draws.
-
-    A few chains follow a normal approximation, which the warm-up adjusts along with their reach.
-    """
-    rng, size = np.random.default_rng(seed), len(problem.names)
-    density, spell = log_posterior(problem, seed), min(10 + 3 * size, settings.steps // 10)
-    if saved := checkpoint.load():
-        own = _Guided.from_state(saved, rng)
-        chains = Chains(density, own.scores[-1])
-        chains.heights = own.heights[-1]
-    else:
-        guide = approximate(problem, rng.standard_normal((1, size)), seed)
-        own, count = (
-            _Guided([], [], guide, 1.0, 2 * spell, spell),
-            max(settings.walkers // 4, _FEWEST_CHAINS),
-        )
-        chains = Chains(density, guide.at(rng.standard_normal((count, size))))
-    progress = Progress(settings.steps - len(own.scores), "steps at most")
-    while not own.enough and len(own.scores) < settings.steps:
-        moved = chains.step(own.guide, own.reach, rng).mean()
-        own.scores.append(chains.scores)
-        own.heights.append(chains.heights)
-        if len(own.scores) <= own.warm_up:
-            own.reach = min(own.reach * np.exp(0.1 * (moved - _ACCEPTED)), _LONGEST_REACH)
-        if len(own.scores) >= own.due:
-            own.review(spell, settings.steps)
-        checkpoint.save(
-            lambda: own.to_state(rng), last=own.enough or len(own.scores) == settings.steps
-        )
-        progress.advance()
-    return _result(problem, np.array(own.scores[own.warm_up :]), np.array(own.heights), 0)
-
-
-@dataclass
-class _Guided:
-    """All that a guided run has so far."""
-
-    scores: list[Array]
-    heights: list[Array]
-    guide: Normal
-    reach: float
-    warm_up: int
-    due: int
-    """The step of its next review."""
-    enough: bool = False
-
-    def to_state(self, rng: np.random.Generator) -> dict[str, Any]:
-        arrays = {
-            "scores": np.array(self.scores),
-            "heights": np.array(self.heights),
-            **self.guide._asdict(),
-        }
-        rest = [float(self.reach), self.warm_up, self.due, self.enough]
-        return arrays | {"rest": rest, "random": rng.bit_generator.state}
-
-    @classmethod
-    def from_state(cls, state: Mapping[str, Any], rng: np.random.Generator) -> Self:
-        rng.bit_generator.state, guide = state["random"], Normal(state["mean"], state["root"])
-        return cls(list(state["scores"]), list(state["heights"]), guide, *state["rest"])
-
-    def review(self, spell: int, most: int) -> None:
-        """Stop if there are enough draws; or adjust the guide, if the warm-up is to go on."""
-        step = len(self.scores)
-        self.due = step + max(spell, step // 5)
-        if step > self.warm_up:
-            time = _autocorrelation_time(np.array(self.scores[self.warm_up :]))
-            needed = max(_MARGIN * FEWEST_AUTOCORRELATION_TIMES * time, _FEWEST_KEPT)
-            self.enough = step - self.warm_up > needed
-            if self.enough or needed < _WARM_UPS * self.warm_up or step > most // 5:
-                return
-            self.warm_up = step + spell  # mixing is slow, so more warm-up will repay itself
-        draws = np.concatenate(self.scores[spell // 2 :])
-        self.guide = self.guide.towards(draws, len(draws) / (len(draws) + 40 * draws.shape[1]))
-
-
 @np.errstate(invalid="ignore")  # a chain that has not moved
-def _autocorrelation_time(chain: Array) -> float:
+def autocorrelation_time(chain: Array) -> float:
     import emcee
 
     times = np.nan_to_num(emcee.autocorr.integrated_time(chain, tol=0), nan=len(chain))
     return max(float(times.max()), 1)
 
 
-def _result(problem: Problem, chain: Array, heights: Array, spent: int) -> Run:
+def run_of(problem: Problem, chain: Array, heights: Array, spent: int) -> Run:
     steps, walkers, size = chain.shape
     thinned = chain[:: max(1, steps * walkers // max(_DRAWS_KEPT, 4 * walkers))]
     points = problem.from_scores(thinned.reshape(-1, size))
-    facts = {"steps": steps, "walkers": walkers, "time": _autocorrelation_time(chain)}
+    facts = {"steps": steps, "walkers": walkers, "time": autocorrelation_time(chain)}
     return Run(points, np.ones(len(points)), _trace(heights, spent), facts)
 
 
 def merge(problem: Problem, runs: Sequence[Run], seed: int) -> Calibration:
-    r_hat = float(split_r_hat([ensemble.points for ensemble in runs]).max())
+    r_hat = float(split_r_hat([chain for one in runs for chain in _chains(one)]).max())
     lengths = [ensemble.facts["steps"] / ensemble.facts["time"] for ensemble in runs]
     effective = sum(
         min(length * ensemble.facts["walkers"], len(ensemble.points))
@@ -171,7 +90,7 @@ def merge(problem: Problem, runs: Sequence[Run], seed: int) -> Calibration:
     )
     failures = []
     if not r_hat <= LARGEST_R_HAT:
-        failures.append(f"Runs disagree: R-hat is {r_hat:.2f}, above {LARGEST_R_HAT}.")
+        failures.append(f"Chains disagree: R-hat is {r_hat:.2f}, above {LARGEST_R_HAT}.")
     if min(lengths) < FEWEST_AUTOCORRELATION_TIMES:
         failures.append(
             f"A run is {min(lengths):.0f} autocorrelation times long, "
@@ -187,11 +106,15 @@ def merge(problem: Problem, runs: Sequence[Run], seed: int) -> Calibration:
     return Calibration(points, weights, failures, evidence, "Mean log posterior", effective)
 
 
-def split_r_hat(chains: Sequence[Array]) -> Array:
-    """By parameter: rank-normalised and folded (Vehtari et al. 2021), over each half of each run.
+def _chains(run: Run) -> list[Array]:
+    """Each independent chain's draws. An ensemble is one, because its walkers move together."""
+    count = run.facts["walkers"] if run.facts.get("independent") else 1
+    return [run.points[chain::count] for chain in range(count)]
 
-    An ensemble counts as one chain, because its walkers are not independent.
-    """
+
+@np.errstate(divide="ignore", invalid="ignore")  # chains that have not moved
+def split_r_hat(chains: Sequence[Array]) -> Array:
+    """By parameter: rank-normalised and folded (Vehtari et al. 2021), over halves of the chains."""
     half = min(map(len, chains)) // 2
     halves = np.array([part for chain in chains for part in (chain[:half], chain[-half:])])
     folded = np.abs(halves - np.median(halves, axis=(0, 1)))

@@ -1,12 +1,15 @@
 """The calibration methods by name. Each is imported only by the jobs that use it."""
 
 from collections.abc import Sequence
+from dataclasses import asdict, replace
 from importlib import import_module
 from typing import Any, Protocol, cast
 
 from crcflow.basics.checkpoint import Checkpoint
+from crcflow.basics.errors import InputError
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.result import Calibration, Run
+from crcflow.models.undefined import Undefined
 
 
 class Calibrator(Protocol):
@@ -17,3 +20,38 @@ class Calibrator(Protocol):
 
 def load_method(name: str) -> Calibrator:
     return cast(Calibrator, import_module(f"{__package__}.{name}"))
+
+
+def run_method(
+    name: str, problem: Problem, settings: Any, seed: int, checkpoint: Checkpoint
+) -> Run:
+    """One run, with its tally of the sets at which the model gave no number."""
+    problem = replace(problem, undefined=Undefined())
+    tally = problem.undefined
+    try:
+        run = load_method(name).run(problem, settings, seed, checkpoint.carrying(tally))
+    except InputError as error:
+        if not tally.failed:
+            raise
+        raise InputError(f"{error}\n{_described(tally, problem)}") from None
+    if tally.failed == tally.runs:
+        raise InputError(f"{_described(tally, problem)} Mend the model, or change the priors.")
+    return replace(run, facts=run.facts | {"undefined": asdict(tally)})
+
+
+def merge_runs(name: str, problem: Problem, runs: Sequence[Run], seed: int) -> Calibration:
+    """Nothing is known of the fit where a model gives no number, so any such run is a failure."""
+    found, tally = load_method(name).merge(problem, runs, seed), Undefined()
+    for run in runs:
+        tally.add(Undefined(**run.facts.get("undefined", {})))
+    if not tally.failed:
+        return found
+    failure = (
+        f"{_described(tally, problem)} Those sets counted as impossible, which cuts the result "
+        "there. Mend the model, or narrow the priors."
+    )
+    return replace(found, failures=[failure, *found.failures], undefined=tally)
+
+
+def _described(tally: Undefined, problem: Problem) -> str:
+    return tally.sentence({name: (p.low, p.high) for name, p in problem.priors.items()})

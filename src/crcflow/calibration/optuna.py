@@ -1,12 +1,15 @@
-"""Least squares by Optuna, from several independent starts."""
+"""Least squares by CMA-ES or by Optuna's TPE, from several independent starts."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from crcflow.basics.arrays import Array
 from crcflow.basics.checkpoint import NO_CHECKPOINT, Checkpoint
 from crcflow.basics.progress import LOG, Progress
 from crcflow.calibration.problem import Problem
+from crcflow.calibration.proposers import CmaEs, Proposer, Tpe
 from crcflow.calibration.result import SQUARES, Calibration, Run, only
 from crcflow.study.settings import OptunaSettings
 
@@ -17,33 +20,42 @@ _AGREEMENT, _RELATIVE_AGREEMENT = 0.25, 0.05
 def run(
     problem: Problem, settings: OptunaSettings, seed: int, checkpoint: Checkpoint = NO_CHECKPOINT
 ) -> Run:
-    import optuna  # slow, and `merge` does not need it
+    """After a kill, the proposer is rebuilt by telling it the stored points and their errors.
 
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
-    samplers = {"cmaes": optuna.samplers.CmaEsSampler, "tpe": optuna.samplers.TPESampler}
-    study = optuna.create_study(sampler=samplers[settings.sampler](seed=seed % 2**32))
-    space = {
-        name: optuna.distributions.FloatDistribution(low, high)
-        for name, low, high in zip(problem.names, *problem.search_box, strict=True)
-    }
-    progress = Progress(settings.trials, "trials")
+    On another processor it may ask for other points, so the errors are never paired with those.
+    """
+    kind = CmaEs if settings.sampler == "cmaes" else Tpe
+    proposer: Proposer = kind(problem.names, *problem.search_box, seed % 2**32)
+    saved, progress = checkpoint.load(), Progress(settings.trials, "trials")
+    errors, tried = np.asarray(saved.get("errors", [])).tolist(), list(saved.get("levels", []))
     trace: list[tuple[int, float]] = []
-    # A sampler's state can only be pickled, so it is rebuilt by telling it the same results again.
-    errors = np.asarray(checkpoint.load().get("errors", [])).tolist()
+
+    def error_at(levels: Array) -> float:
+        return float(problem.squared_error(problem.from_levels(levels[None]), seed)[0])
+
     for number in range(1, settings.trials + 1):
-        trial = study.ask(dict(space))
-        point = problem.from_levels(np.array([[trial.params[name] for name in space]]))
+        asked = proposer.ask()
+        if number > len(tried):
+            tried.append(asked)
+            # A checkpoint may hold errors alone. Each that would be the best is then checked.
+            leads = number <= len(errors) and (not trace or errors[number - 1] < trace[-1][1])
+            if leads and not math.isclose(error_at(asked), errors[number - 1], abs_tol=1e-9):
+                del errors[number - 1 :]
         if number > len(errors):
-            errors.append(float(problem.squared_error(point, seed)[0]))
-            checkpoint.save(lambda: {"errors": np.array(errors)}, last=number == settings.trials)
+            errors.append(error_at(asked))
+            checkpoint.save(
+                lambda: {"errors": np.array(errors), "levels": np.array(tried)},
+                last=number == settings.trials,
+            )
         error = errors[number - 1]
-        study.tell(trial, error)
+        proposer.tell(tried[number - 1], error)
         if not trace or error < trace[-1][1]:
-            best = point
+            best = tried[number - 1]
             trace.append((number, error))
         progress.advance()
     LOG.info(f"lowest sum of squares {trace[-1][1]:.2f}")
-    return Run(best, np.ones(1), [*trace, (settings.trials, trace[-1][1])])
+    point = problem.from_levels(best[None])
+    return Run(point, np.ones(1), [*trace, (settings.trials, trace[-1][1])])
 
 
 def merge(problem: Problem, runs: Sequence[Run], seed: int) -> Calibration:

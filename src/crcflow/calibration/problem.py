@@ -17,6 +17,7 @@ from crcflow.basics.distributions import Truncated
 from crcflow.basics.results import read_table
 from crcflow.models.arm import Arm
 from crcflow.models.contract import PROPORTION
+from crcflow.models.undefined import Undefined
 from crcflow.study.parameter_sets import load_arm
 from crcflow.study.targets import Target
 
@@ -30,6 +31,8 @@ class Problem:
     """Outcomes in the order that the grid search filters on them."""
     given: Columns = field(default_factory=dict)
     """Values from earlier stages: one row for all points, or a row for each."""
+    undefined: Undefined = field(default_factory=Undefined, compare=False)
+    """Counts every run of the model, and those that gave a target no number."""
 
     def __post_init__(self) -> None:
         if any(target.role != "calibration" for target in self.targets):
@@ -87,7 +90,17 @@ class Problem:
     def means(self, points: Array, seed: int) -> Array:
         sets = self.sets(points)
         outcomes = {name: arm.mean(sets, seed) for name, arm in self.arms.items()}
-        return np.column_stack([outcomes[target.arm][target.outcome] for target in self.targets])
+        means = np.column_stack([outcomes[target.arm][target.outcome] for target in self.targets])
+        self.tally(points, ~np.isfinite(means))
+        return means
+
+    def tally(self, points: Array, missing: Array) -> None:
+        """`missing` is by point and target."""
+        if not missing.any():
+            self.undefined.runs += len(points)
+            return
+        names = (f"{target.outcome} in arm {target.arm}" for target in self.targets)
+        self.undefined.count(self.columns(points), dict(zip(names, missing.T, strict=True)))
 
     def errors(self, points: Array, seed: int) -> Array:
         """Model less observed, in points. A set that the model cannot run is infinitely far."""

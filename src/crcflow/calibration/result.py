@@ -1,7 +1,7 @@
 """What calibrators return."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,6 +12,7 @@ from crcflow.basics.arrays import Array
 from crcflow.basics.results import write_json, write_parquet
 from crcflow.basics.schema import FORMAT
 from crcflow.calibration.problem import Problem
+from crcflow.models.undefined import Undefined
 from crcflow.study.parameter_sets import ParameterSets
 
 SQUARES = "Lowest sum of squares (squared points)"
@@ -53,6 +54,8 @@ class Calibration:
     trace_label: str
     effective_size: float | None = None
     """None for a search, which gives no posterior."""
+    undefined: Undefined | None = None
+    """If the model gave no number in some runs."""
 
 
 def only(size: int, chosen: int) -> Array:
@@ -76,4 +79,5 @@ def record_of(calibration: Calibration, runs: Sequence[Run]) -> dict[str, Any]:
         "effective_size": calibration.effective_size,
         "trace_label": calibration.trace_label,
         "traces": [[step for step in run.trace if np.isfinite(step[1])] for run in runs],
+        "undefined": calibration.undefined and asdict(calibration.undefined),
     }

@@ -17,9 +17,9 @@ from crcflow.basics.checkpoint import NO_CHECKPOINT, Checkpoint
 from crcflow.basics.results import read_json, write_json
 from crcflow.basics.schema import FORMAT
 from crcflow.basics.seeds import derive
-from crcflow.calibration import mcmc
 from crcflow.calibration.laplace import Chains, Normal, approximate, follow, log_posterior
-from crcflow.calibration.methods import load_method
+from crcflow.calibration.methods import merge_runs, run_method
+from crcflow.calibration.modes import find_modes
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.result import record_of
 from crcflow.study.parameter_sets import ParameterSets
@@ -72,20 +72,21 @@ def calibrate_stage(
     seed: int,
     checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> Staged:
-    before, calibrator = join(earlier), load_method(method)
+    before, sampler = join(earlier), "guided" if method == "mcmc" else method
     central = replace(problem, given=before.best_set)
-    run = mcmc.run_guided if method == "mcmc" else calibrator.run
     runs = [
-        run(central, settings, derive(seed, method, number), checkpoint.part(number))
+        run_method(sampler, central, settings, derive(seed, method, number), checkpoint.part(number))
         for number in range(settings.runs)
     ]
-    found = calibrator.merge(central, runs, derive(seed, "merge"))
+    found = merge_runs(sampler, central, runs, derive(seed, "merge"))
     if method not in SAMPLERS:
         points = best = found.points[[found.weights.argmax()]]
     else:
         rng = np.random.default_rng(derive(seed, "match"))
         points = found.points[rng.permutation(resample(found.weights, size))]
         mode = approximate(central, np.zeros((1, len(problem.names))), seed)
+        if any(run.facts.get("modes", 1) > 1 for run in runs):
+            mode = find_modes(central, mode, seed)[0]
         best = problem.from_scores(mode.mean)
         if earlier:
             points, moved = _match(central, mode, before.sets, points, seed)

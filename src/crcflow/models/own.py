@@ -2,14 +2,17 @@
 
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
+from typing import Any
 
+from crcflow.basics.arrays import Array
 from crcflow.basics.errors import InputError, located
-from crcflow.basics.fingerprint import file_digest
+from crcflow.basics.fingerprint import file_digest, require_unchanged
 from crcflow.models.contract import Model
 
 _RESERVED = ("set", "weight")  # columns of a file of parameter sets
@@ -21,6 +24,7 @@ def is_own(name: str) -> bool:
 
 def load_own(path: Path, name: str) -> Model:
     """`name` is the path as the study gives it."""
+    require_unchanged([path])
     with located(path):
         if not path.is_file():
             raise InputError(
@@ -35,7 +39,62 @@ def load_own(path: Path, name: str) -> Model:
         if not isinstance(model, Model):
             raise InputError("it must define MODEL, a crcflow.model.Model.")
         _check(model)
-    return replace(model, name=name)
+    engines = {kind: getattr(model, kind) for kind in ("expected", "individual")}
+    engines = {kind: _naming_values(own, path) for kind, own in engines.items() if own}
+    return replace(model, name=name, check=partial(_check_values, model, path), **engines)
+
+
+def _naming_values(engine: Callable[..., Any], path: Path) -> Callable[..., Any]:
+    """An engine whose exceptions say which parameter set raised them.
+
+    Unless the engine says which, the batch is halved until one set is left.
+    """
+
+    def run(sets: Array, design: Any, *simulated: Any) -> Any:
+        def attempt(rows: slice) -> Any:
+            return engine(sets[rows], design, *simulated[:1], *(s[rows] for s in simulated[1:]))
+
+        try:
+            return attempt(slice(None))
+        except Exception as error:
+            number = getattr(error, "set_number", None)
+            first, last = (0, len(sets)) if number is None else (number, number + 1)
+            found, alone = error, last - first == 1
+            while not alone:
+                middle = (first + last + 1) // 2
+                try:
+                    attempt(slice(first, middle))
+                except Exception as again:
+                    found, last, alone = again, middle, middle - first == 1
+                    continue
+                if (first := middle) == last:
+                    cause = f"{_cause(error, path)}\nNo set raises this alone: a batch does."
+                    raise InputError(f"{path}: {cause}") from None
+            values = dict(zip(sets.dtype.names or (), sets[first].item(), strict=True))
+            raise _raised_at(values, found, path) from None
+
+    return run
+
+
+def _check_values(model: Model, path: Path, values: Mapping[str, float]) -> None:
+    try:
+        model.check(values)
+    except InputError:
+        raise
+    except Exception as error:
+        raise _raised_at(values, error, path) from None
+
+
+def _raised_at(values: Mapping[str, float], error: Exception, path: Path) -> InputError:
+    """With every digit, so that the values raise it again."""
+    given = ", ".join(f"{name}={float(value)!r}" for name, value in values.items())
+    return InputError(f"{path}: {_cause(error, path)} (at {given})")
+
+
+def _cause(error: Exception, path: Path) -> str:
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
+    line = f"line {frames[-1].lineno}: " if frames else ""
+    return f"{line}{type(error).__name__}: {error}"
 
 
 @contextmanager
@@ -46,9 +105,7 @@ def blamed_on(path: Path) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
-        line = f"line {frames[-1].lineno}: " if frames else ""
-        raise InputError(f"{line}{type(error).__name__}: {error}") from None
+        raise InputError(_cause(error, path)) from None
 
 
 def _check(model: Model) -> None:

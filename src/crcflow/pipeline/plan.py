@@ -45,7 +45,7 @@ class Plan:
             modules = [MODULES[name] for name in models if name in MODULES]
             own = [Path(name) for name in models if name not in MODULES]
             if script in ("calibrate", "merge_runs", "calibrate_stage"):
-                modules.append(f"crcflow.calibration.{wildcards['method']}")
+                modules.append(f"crcflow.calibration.{self.calibrator(wildcards)}")
             return code_digest(modules, [self._scripts / f"{script}.py", *own])
 
         return digest
@@ -77,10 +77,10 @@ class Plan:
         study = self.study(wildcards)
         return [f"{files.folder(study)}/diagnostics/best_fit.csv"] * bool(study.priors)
 
-    def guided(self, wildcards: Wildcards) -> bool:
-        return (
-            wildcards["method"] == "mcmc" and self.study(wildcards).definition.sampler == "guided"
-        )
+    def calibrator(self, wildcards: Wildcards) -> str:
+        """The module of `calibration` that runs the method."""
+        method, sampler = wildcards["method"], self.study(wildcards).definition.sampler
+        return "guided" if (method, sampler) == ("mcmc", "guided") else method
 
     def scored_sets(self, wildcards: Wildcards) -> int:
         """The most that a diagnostic runs, so that fewer draws spare a slow model there too."""

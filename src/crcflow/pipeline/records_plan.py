@@ -33,6 +33,7 @@ class RecordsPlan:
         return {
             "model": study.model.name,
             "records": given,
+            "files": [own.file for own in records.given.values()],
             "checksums": [file_digest(Path(own.file)) for own in records.given.values()],
             "stated": study.stated if "symptoms" in records.given else {},
         }

@@ -1,10 +1,14 @@
 """Checks every name in a study against the rest."""
 
 from itertools import product
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from crcflow.basics.arrays import Columns
 from crcflow.basics.errors import InputError, located, require_known
+from crcflow.models.own import blamed_on
 from crcflow.study.claims import parse_assignments
 from crcflow.study.study import Study
 
@@ -54,23 +58,30 @@ def check_methods(study: Study) -> None:
             require_known("outcome", outcome, study.model.outcome)
 
 
-def check_engines(study: Study) -> None:
+def check_engines(study: Study, path: Path) -> None:
     """A trial run of a user's model, so that a slip shows before any job starts."""
     arm, seeds = study.arm(next(iter(study.definition.arms))), np.ones(_RUNS, np.uint64)
-    model, results = study.model, {}
-    if model.expected and arm.exact:
+    model, results = study.model, dict[str, Any]()
+    with located(path), blamed_on(path):
+        exact = arm.exact
+    if model.expected and exact:
         results["expected"] = model.expected(arm.batch({}, _RUNS), arm.design)
     if model.individual:
-        results["individual"] = arm.simulate({}, _PEOPLE, seeds).values
-    wanted = [name for name in model.outcome if name not in model.lacks(arm.design)]
-    for engine, values in results.items():
-        if set(values) != set(wanted) or {np.shape(own) for own in values.values()} != {(_RUNS,)}:
-            raise InputError(
-                f"the {engine} engine must give a value for each parameter set of exactly "
-                f"{', '.join(wanted)}. It gave {', '.join(values) or 'nothing'}."
-            )
-        if engine == "individual" and any(len(np.unique(own)) > 1 for own in values.values()):
-            raise InputError("one seed gave two results. Draw every random number from the seed.")
+        results["individual"] = arm.simulate({}, _PEOPLE, seeds)
+    with located(path), blamed_on(path):
+        wanted = [name for name in model.outcome if name not in model.lacks(arm.design)]
+        for engine, result in results.items():
+            _check_result(engine, result if engine == "expected" else result.values, wanted)
+
+
+def _check_result(engine: str, values: Columns, wanted: list[str]) -> None:
+    if set(values) != set(wanted) or {np.shape(own) for own in values.values()} != {(_RUNS,)}:
+        raise InputError(
+            f"the {engine} engine must give a value for each parameter set of exactly "
+            f"{', '.join(wanted)}. It gave {', '.join(values) or 'nothing'}."
+        )
+    if engine == "individual" and any(len(np.unique(own)) > 1 for own in values.values()):
+        raise InputError("one seed gave two results. Draw every random number from the seed.")
 
 
 def _check_calibration(study: Study) -> None:

@@ -8,7 +8,7 @@ from crcflow.basics.errors import InputError, located, require_known
 from crcflow.basics.schema import merged
 from crcflow.basics.tables import read_rows
 from crcflow.basics.text_files import read_yaml
-from crcflow.models.own import blamed_on, is_own
+from crcflow.models.own import is_own
 from crcflow.models.registry import FITTED_TO_VISITS, MODULES, load_model
 from crcflow.study.checks import check_arms, check_engines, check_methods, check_study
 from crcflow.study.claims import Claim
@@ -75,8 +75,7 @@ def load_study(
         check_arms(study)
     check_study(study)
     if is_own(model.name):
-        with located(files[-1]), blamed_on(files[-1]):
-            check_engines(study)
+        check_engines(study, files[-1])
     return study
 
 

@@ -75,3 +75,20 @@ def linear_problem(observed, sd, **slopes):
     )
     priors = dict.fromkeys(slopes, prior(-1.959964, 1.959964, "normal"))
     return Problem({"arm": linear_arm(**slopes)}, priors, [target])
+
+
+def measured_problem(outcomes, observed, sd, **priors):
+    """`outcomes(sets)` gives a row for each observation, and each has a normal error."""
+    names = [f"y{number}" for number in range(len(observed))]
+    model = Model(
+        "measured",
+        tuple(Parameter(name, name, "units", -1e9, 1e9) for name in priors),
+        tuple(Outcome(name, name, "units") for name in names),
+        expected=lambda sets, design: dict(zip(names, outcomes(sets), strict=True)),
+    )
+    halves = np.broadcast_to(1.959964 * np.asarray(sd), len(names))
+    targets = [
+        Target("synthetic", "arm", name, "calibration", value, value - half, value + half, 0)
+        for name, value, half in zip(names, observed, halves, strict=True)
+    ]
+    return Problem({"arm": Arm(model, Schema(), dict.fromkeys(priors, 0.0))}, priors, targets)

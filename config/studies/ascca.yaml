@@ -338,9 +338,14 @@ decision:
 
 notes:
   - >-
+    Incidence is fitted only as a standardised total, and its curve by age is wrong: at 40 to 44 it
+    is about twice the Dutch registry's. So this study overstates what early screening gains. Do
+    not take a starting age from its strategies or its search.
+  - >-
     The paper calibrated by hand, and gives each parameter's range over its fitted sets but not the
     sets. Here each range is taken as the central 95% of a prior. The priors for adenoma onset and
-    for progression to cancer are wider, because the targets cannot be met within the ranges.
+    for progression to cancer are wider, because the ranges missed three targets. They were widened
+    after the paper's predictions had been seen, so agreement with those is not independent.
   - >-
     The paper draws COCOS's prevalence by age and does not tabulate it. The targets at 50 and 75 are
     what its own sets gave, so they carry its model's smoothing. They count the same people as the

@@ -6,7 +6,8 @@ summary: >-
   equivocal results, scans and the waits between them. The paper prints neither its fitted values
   nor its flow charts, and its training data are not public, so this is a reconstruction. The shape
   of the recurrence hazard is fitted to real patients, and the rest is calibrated to the published
-  model's own outputs. It then predicts the FACS and COLOFOL trials, whose results it was not shown.
+  model's own outputs. Eight of those outputs are for FACS's arms, so most of the comparison with
+  FACS is no independent test.
 
 parameters: data/ccsure/parameters.csv
 targets: data/ccsure/targets.csv
@@ -101,6 +102,7 @@ arms:
   pooled:
     label: FACS, all arms
     people: 841
+    why_not_independent: It repeats the patients of the four arms.
     source: *facs
     design:
       pool:
@@ -191,9 +193,12 @@ notes:
     sites of recurrence and the wait for a follow-up colonoscopy are assumed. A second equivocal CEA
     leads to CT: of three readings, that one fitted the calibration targets best.
   - >-
-    The targets are met only if symptoms are rare, so with little surveillance many recurrences are
-    never diagnosed. The published model diagnosed nearly all. That is why this one predicts fewer
-    recurrences in FACS's minimum arm, and it is no evidence that symptoms are so rare in patients.
+    The fit makes symptoms rare, so with little surveillance many recurrences are never diagnosed,
+    and FACS's minimum arm gets too few. In FACS, symptoms brought 36 of 126 recurrences to light.
+    The targets do not require this: a fit with symptom_rate held at 0.08 a month meets all 11.
+  - >-
+    In COLOFOL the model has about 23% dead at 5 years, where the trial had 13.5%. Only the
+    difference between its arms is compared, and a model with no effect would pass that test too.
   - >-
     The paper gives the two kinds of recurrence equal intensities. Here the share that start
     resectable is calibrated, and the variant "Half start resectable" shows the paper's reading.

@@ -64,11 +64,13 @@ arms:
     label: Netherlands 2015, right colon
     source: &dutch Qaderi et al. 2021; the case mix and strategy B are assumed
     blind: false
+    why_not_independent: &overlap These patients overlap those behind the paper's pT4 update.
     design: {<<: *observed, only: {side: right}, years: 3}
   dutch_left:
     label: Netherlands 2015, left colon
     source: *dutch
     blind: false
+    why_not_independent: *overlap
     design: {<<: *observed, only: {side: left}, years: 3}
   facs:
     label: FACS, Dukes B

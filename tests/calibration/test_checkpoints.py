@@ -8,7 +8,7 @@ from toys import survival_problem
 
 from crcflow.basics.atomic import atomically
 from crcflow.basics.checkpoint import Checkpoint
-from crcflow.calibration import abc, grid, mcmc, optuna
+from crcflow.calibration import abc, grid, guided, mcmc, optuna
 from crcflow.study.settings import AbcSettings, GridSettings, McmcSettings, OptunaSettings
 
 RUNS = {
@@ -17,7 +17,7 @@ RUNS = {
     "tpe": (optuna.run, OptunaSettings(trials=30, sampler="tpe")),
     "abc": (abc.run, AbcSettings(particles=50)),
     "ensemble": (mcmc.run, McmcSettings(steps=100, walkers=8)),
-    "guided": (mcmc.run_guided, McmcSettings(steps=150)),
+    "guided": (guided.run, McmcSettings(steps=150)),
 }
 
 

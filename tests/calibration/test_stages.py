@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 from toys import linear_problem, survival_problem
 
-from crcflow.calibration import mcmc
+from crcflow.calibration.guided import merge, run
 from crcflow.calibration.laplace import approximate
 from crcflow.calibration.stages import Staged, calibrate_stage, join
 from crcflow.study.settings import McmcSettings, Settings
@@ -22,8 +22,8 @@ def normal_posterior(observed, sd, slopes):
 
 
 def guided(problem, runs=4, **settings):
-    found = [mcmc.run_guided(problem, McmcSettings(**settings), seed) for seed in range(runs)]
-    return mcmc.merge(problem, found, 0)
+    found = [run(problem, McmcSettings(**settings), seed) for seed in range(runs)]
+    return merge(problem, found, 0)
 
 
 def two_stages(method, settings, size=4000):

@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.integrate import quad
 from scipy.optimize import minimize
 from support import COLON, ROOT
 from synthetic_records import trial_visits
 
 from crcflow.analysis.ccsure.records import estimate, recurrence_shape, replicate
 from crcflow.basics.errors import InputError
-from crcflow.models.ccsure.likelihoods import on_log_scales, recurrence_curve
+from crcflow.models.ccsure.likelihoods import SymptomLikelihood, on_log_scales, recurrence_curve
 from crcflow.study.ccsure.definition import CcsureRecords
 
 EASIER = {"progression_hazard": 0.08, "resectable_share": 0.6, "recurrence_risk": 0.1}
@@ -82,6 +83,26 @@ def test_the_symptom_rate_and_death_after_surgery_are_recovered(ccsure, tmp_path
     assert np.std(fits["symptoms"].values["symptom_rate"]) < 0.005
     rate = table["event"].sum() / table["time"].sum()
     assert fits["surgery"].values["death_after_surgery"][0] == pytest.approx(rate, rel=1e-4)
+
+
+@pytest.mark.parametrize("shape", [0.4, 1.5])
+@pytest.mark.parametrize(("clear", "end"), [(0, 6), (0, 30), (6, 18), (20, 21)])
+def test_a_symptom_term_matches_quadrature_over_the_knot_and_from_zero(ccsure, shape, clear, end):
+    values = ccsure.stated | {"recurrence_shape_before": shape}
+
+    def chance(rate):
+        def density(onset):
+            total, hazard = recurrence_curve(values, np.array(onset))
+            return hazard * np.exp(-total - rate * (end - onset))
+
+        return quad(density, clear, end, points=[np.clip(values["recurrence_knot"], clear, end)])[0]
+
+    arrays = map(np.atleast_1d, (1, float(clear), float(end), False))
+    at = SymptomLikelihood(values, *arrays)(np.log([0.3]))
+    assert (at.value, at.inaccurate) == (
+        pytest.approx(np.log(chance(0.3) / chance(0)), abs=1e-6),
+        0,
+    )
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from support import reference_data
 from crcflow import fit
 from crcflow.cli import main
 from crcflow.estimation.likelihood import values_at
+from crcflow.estimation.multistate.fitting import refined
 from crcflow.estimation.multistate.likelihood import MultistateLikelihood
 from crcflow.study.multistate import MultistateModel
 from crcflow.study.panels import PanelReading, Readings, read_panel
@@ -94,9 +95,11 @@ def test_each_term_solves_the_kolmogorov_equations_and_has_its_exact_score(forms
     point = start + np.random.default_rng(2).normal(0, 0.2, len(start))
     names = [own.name for own in likelihood.coefficients]
     values = dict(zip(names, values_at(likelihood.coefficients, point), strict=True))
+    likelihood, inaccurate = refined(likelihood, point)
     terms, scores = likelihood.terms(point)
     expected = [kolmogorov(values, forms, own) for _, own in visits.groupby("id")]
     assert terms == pytest.approx(expected, abs=tolerance)
+    assert (terms.sum(), inaccurate) == (pytest.approx(sum(expected), abs=2e-3), 0)
     for axis, step in enumerate(1e-6 * np.eye(len(point))):
         slope = (likelihood.terms(point + step)[0] - likelihood.terms(point - step)[0]) / 2e-6
         assert scores[axis] == pytest.approx(slope, abs=1e-5), names[axis]

@@ -1,16 +1,15 @@
 """The paper's procedure, on synthetic registries whose truth is known."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from synthetic_records import registry
 
 from crcflow.analysis.pattern.records import estimate, replicate
 from crcflow.basics.errors import InputError
+from crcflow.study.definition import ArmDefinition
 from crcflow.study.pattern.definition import PatternRecords
 
-UNSHIFTED = {"biomarker_mean": 1, "msi": 0, "mss_wild": 0, "mss_mutant": 0}
+NO_BIOMARKERS = {"biomarker_mean": 1, "msi": 0, "mss_wild": 0, "mss_mutant": 0}
 
 
 def as_file(table, path):
@@ -47,12 +46,44 @@ def test_the_fitted_transitions_give_the_true_cohort_with_their_covariance(fits,
     values = {name: own[:300] for fit in fits.values() for name, own in fit.values.items()}
     records = PatternRecords(registry={"file": "", "time_unit": "days"})
     assert set(values) == set(records.estimated())
-    arm = replace(pattern.arm("d"), pinned=UNSHIFTED)
-    fitted, true = arm.mean(values, 0), arm.mean({}, 0)
+    fitted = pattern.arm("d").mean(values, 0)
+    true = pattern.arm("d").pin(NO_BIOMARKERS).mean({}, 0)  # as the registry was made
     for name in ("recurrence_60", "cancer_death_60", "alive_60", "early_death"):
         binomial = np.sqrt(true[name][0] * (1 - true[name][0]) / 35_000)
         assert fitted[name][0] == pytest.approx(true[name][0], abs=3 * binomial), name
         assert fitted[name][1:].std() == pytest.approx(binomial, rel=0.3), name
+
+
+def estimates_of(fits):
+    return {name: own[:1] for fit in fits.values() for name, own in fit.values.items()}
+
+
+@pytest.mark.parametrize("biomarkers", [{}, {"msi": -3, "mss_mutant": 2.5, "biomarker_mean": 0.5}])
+def test_the_cohort_that_is_used_is_the_one_that_was_validated(fits, pattern, biomarkers):
+    used = pattern.arm("d").pin(biomarkers).mean(estimates_of(fits), 0)
+    validated = pattern.arm("d").pin(NO_BIOMARKERS).mean(estimates_of(fits), 0)
+    for name in used:
+        assert used[name] == pytest.approx(validated[name], rel=1e-3), name
+    checked = fits["cohort"].tables["subgroups"].query("level == 'all' and month == 60")
+    dead = checked.set_index("outcome").loc["death", "predicted"]
+    assert 1 - used["alive_60"][0] == pytest.approx(dead, abs=0.003)
+
+
+def test_biomarkers_keep_their_ratios_within_a_fitted_registry(fits, pattern):
+    group = {"age": 50, "nodes": "under_10", "pt": 3, "side": "left"}
+    spared = {"early_death_50": 0, "other_cause_rate": 1e-12}
+
+    def hazard(biomarker):
+        given = ArmDefinition(design={"only": group | {"biomarker": biomarker}}, set=spared)
+        arm = pattern.build_arm(given, None, "test")
+        exact = arm.mean(estimates_of(fits), 0)["recurrence_60"][0]
+        simulated = arm.simulate(estimates_of(fits), 40_000, np.ones(1, np.uint64))
+        error = simulated.standard_errors["recurrence_60"][0]
+        assert simulated.values["recurrence_60"][0] == pytest.approx(exact, abs=4 * error)
+        return -np.log1p(-exact)
+
+    ratio = np.exp(pattern.stated["mss_mutant"] - pattern.stated["msi"])
+    assert hazard("mss_mutant") / hazard("msi") == pytest.approx(ratio, rel=1e-5)
 
 
 def test_a_right_model_passes_its_own_validation(fits):

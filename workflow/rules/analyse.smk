@@ -29,6 +29,7 @@ rule validate:
     output:
         predictions=table("predictions", "Every prediction"),
         validation=table("validation", "Validation"),
+        undefined="results/{study}/diagnostics/undefined.csv",
     log:
         "logs/{study}/validate.log",
     conda:
@@ -39,6 +40,7 @@ rule validate:
         runtime=doubling(20),
     params:
         runs=plan.runs,
+        marks=plan.marks,
         primary=plan.primary,
         code=plan.code("validate"),
     script:

@@ -1,42 +1,58 @@
-from pathlib import Path
+from contextlib import contextmanager
 
 from snakemake.exceptions import WorkflowError
 
 from crcflow.basics.errors import InputError
+from crcflow.basics.fingerprint import note_inputs, require_unchanged
 from crcflow.basics.home import HOME
 from crcflow.models.registry import ESTIMATED
+from crcflow.pipeline import adjustments
 from crcflow.pipeline.decision_plan import DecisionPlan
 from crcflow.pipeline.files import DIAGNOSTICS, SENSITIVITY
 from crcflow.pipeline.interpreter import make_shell_safe
-from crcflow.pipeline.locks import clear_stale_locks
 from crcflow.pipeline.plan import Plan
 from crcflow.pipeline.provenance import provenance
 from crcflow.pipeline.records_plan import RecordsPlan
-from crcflow.pipeline.scheduler import drop_default_rate_limit
 from crcflow.pipeline.screening_plan import ScreeningPlan
 from crcflow.pipeline.visit_plan import FIT_DIAGNOSTICS, FIT_METHODS, FIT_TABLES, VisitPlan
-from crcflow.pipeline.warm import start_scripts_warm
 from crcflow.report.catalogue import FIGURES
 from crcflow.study.project import load_project, read_config
 
-IS_MODULE = workflow.modifier.namespace is not None
+IS_MODULE = adjustments.is_module(workflow)  # then its config is part of another workflow's
+IS_MAIN = adjustments.is_main_process(workflow)
+CONFIG_FILES = [] if IS_MODULE else adjustments.config_files(workflow)
+SCRIPTS = adjustments.scripts_folder(workflow, HOME / "workflow/scripts")
 
-try:
-    if not IS_MODULE:  # whose config is part of another workflow's
-        read_config([Path(file) for file in workflow.configfiles])
+
+@contextmanager
+def without_traceback():
+    try:
+        yield
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+
+
+with without_traceback():
+    if IS_MAIN:
+        note_inputs([])
+    require_unchanged()  # a job that waited in a queue reads everything afresh
+    read_config(CONFIG_FILES)
     project = load_project(config)
-except InputError as error:
-    raise WorkflowError(str(error)) from None
 
-SCRIPTS = Path(workflow.snakefile).parents[1] / "scripts"
-if not SCRIPTS.is_dir():  # as when the workflow is fetched from a URL
-    SCRIPTS = HOME / "workflow/scripts"
-if workflow.is_main_process and not IS_MODULE:
-    clear_stale_locks()
-    start_scripts_warm(SCRIPTS)
+if IS_MAIN:
+    note_inputs([*CONFIG_FILES, *project.files])
+if IS_MAIN and not IS_MODULE:
+    adjustments.before_planning(SCRIPTS)
 
     onstart:
-        drop_default_rate_limit(workflow)
+        with without_traceback():
+            adjustments.before_first_job(workflow)
+
+    onsuccess:
+        adjustments.after_last_job(workflow, succeeded=True)
+
+    onerror:
+        adjustments.after_last_job(workflow, succeeded=False)
 
 
 make_shell_safe()

@@ -37,6 +37,7 @@ rule validate_trials:
     params:
         runs=screening_plan.trial_runs,
         observed=screening_plan.observed,
+        marks=plan.marks,
         code=plan.code("validate_trials"),
     script:
         "../scripts/validate_trials.py"

@@ -72,6 +72,12 @@ $defs:
           with.
         title: Blind
         type: boolean
+      why_not_independent:
+        default: ''
+        description: Any reason that none of its validation targets is an independent
+          test.
+        title: Why Not Independent
+        type: string
     title: ArmDefinition
     type: object
   BySex:
@@ -258,6 +264,11 @@ $defs:
       source:
         default: ''
         title: Source
+        type: string
+      why_not_independent:
+        default: ''
+        description: Any reason that it is no independent test.
+        title: Why Not Independent
         type: string
     required:
     - value
@@ -845,6 +856,12 @@ $defs:
           with.
         title: Blind
         type: boolean
+      why_not_independent:
+        default: ''
+        description: Any reason that none of its validation targets is an independent
+          test.
+        title: Why Not Independent
+        type: string
       controls:
         anyOf:
         - maximum: 100000000
@@ -1071,6 +1088,12 @@ properties:
     maxProperties: 0
     title: Agreement
     type: object
+  why_not_independent:
+    default: ''
+    description: Any reason that no validation target or claim is, such as priors
+      changed to suit them.
+    title: Why Not Independent
+    type: string
   life_table:
     anyOf:
     - type: string

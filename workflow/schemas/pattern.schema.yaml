@@ -72,6 +72,12 @@ $defs:
           with.
         title: Blind
         type: boolean
+      why_not_independent:
+        default: ''
+        description: Any reason that none of its validation targets is an independent
+          test.
+        title: Why Not Independent
+        type: string
     title: ArmDefinition
     type: object
   Curves:
@@ -751,6 +757,12 @@ properties:
       and slope.'
     title: Agreement
     type: object
+  why_not_independent:
+    default: ''
+    description: Any reason that no validation target or claim is, such as priors
+      changed to suit them.
+    title: Why Not Independent
+    type: string
   records:
     anyOf:
     - $ref: '#/$defs/PatternRecords'

@@ -1,7 +1,7 @@
 import pandas as pd
 
 from crcflow.analysis.runs import read_draws
-from crcflow.analysis.validation import COLUMNS, predict
+from crcflow.analysis.validation import COLUMNS, marked, predict
 from crcflow.basics.results import stack, write_table
 from crcflow.pipeline.job import job
 
@@ -11,4 +11,5 @@ with job(snakemake) as params:
         arm: predict(read_draws(shards), observed[observed["arm"] == arm])
         for arm, shards in params.runs.items()
     }
-    write_table(stack(tables, "arm").reindex(columns=COLUMNS), snakemake.output[0])
+    table = stack(tables, "arm").reindex(columns=COLUMNS)
+    write_table(marked(table, params.marks), snakemake.output[0])

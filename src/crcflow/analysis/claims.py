@@ -9,8 +9,10 @@ from crcflow.basics.arrays import Columns
 from crcflow.models.arm import Arm
 from crcflow.models.contract import PROPORTION
 from crcflow.study.claims import Claim, PublishedNumber, parse_assignments
+from crcflow.study.independence import claim_mark
 
 COLUMNS = ["claim", "role", "published", "reproduced", "tolerance", "agrees", "note"]
+COLUMNS += ["independent", "reason"]
 
 
 def check_claims(
@@ -41,4 +43,5 @@ def claim_row(claim: PublishedNumber, reproduced: float) -> dict[str, Any]:
         "reproduced": reproduced,
         "agrees": None if claim.tolerance is None else bool(gap <= claim.tolerance),
         "note": claim.description,
+        **claim_mark(claim),
     }

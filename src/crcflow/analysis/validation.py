@@ -1,6 +1,6 @@
 """Predictions with their intervals, beside what a trial observed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ COLUMNS = [
     *("parameter_low", "parameter_high", "sampling_low", "sampling_high"),
     *("parameter_sd", "sampling_sd", "base_case", "people", "within_observed"),
 ]
+MARKS = ["independent", "reason", "holds_no_effect"]
 
 
 def predict(draws: pd.DataFrame, targets: pd.DataFrame) -> pd.DataFrame:
@@ -27,9 +28,13 @@ def predict(draws: pd.DataFrame, targets: pd.DataFrame) -> pd.DataFrame:
     for outcome in means:
         mean = means[outcome].to_numpy()
         trial = trials[outcome].to_numpy() if outcome in trials else None
-        if trial is not None and not np.isnan(trial).all():  # as a share of no recurrences
-            mean, trial = mean[~np.isnan(trial)], trial[~np.isnan(trial)]
-        row = {"outcome": outcome, "base_case": base[outcome].mean(), **_intervals(mean, trial)}
+        kept = np.isfinite(mean)  # `Gaps` counts the rest
+        if trial is not None and np.isfinite(trial[kept]).any():
+            kept &= np.isfinite(trial)  # one trial can hold a share of no recurrences
+        if kept.any():
+            mean, trial = mean[kept], None if trial is None else trial[kept]
+        stated = base[outcome].where(np.isfinite(base[outcome])).mean()
+        row = {"outcome": outcome, "base_case": stated, **_intervals(mean, trial)}
         if outcome in observed:
             row |= _compare(observed[outcome], mean if trial is None else trial)
             row["within_observed"] = bool(
@@ -39,9 +44,20 @@ def predict(draws: pd.DataFrame, targets: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows).reindex(columns=["role", *COLUMNS]).drop(columns="arm")
 
 
+def marked(predictions: pd.DataFrame, marks: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """Each validation row gains its independence, and whether its interval holds no effect."""
+    keys = ["arm", "outcome"]
+    table = predictions.merge(
+        pd.DataFrame(marks, columns=[*keys, *MARKS[:2], "no_effect"]), "left", keys
+    )
+    null = table.pop("no_effect").astype(float)
+    holds = null.between(table["predicted_low"], table["predicted_high"])
+    return table.assign(holds_no_effect=holds.astype(object).where(null.notna()))
+
+
 def validation_table(predictions: pd.DataFrame, method: str) -> pd.DataFrame:
     chosen = (predictions["variant"] == "base") & (predictions["method"] == method)
-    return predictions.loc[chosen & (predictions["role"] == "validation"), COLUMNS]
+    return predictions.loc[chosen & (predictions["role"] == "validation"), [*COLUMNS, *MARKS]]
 
 
 def agreement(

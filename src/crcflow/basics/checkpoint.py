@@ -47,7 +47,9 @@ class Checkpoint:
             with self._path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
                 record = json.loads(str(archive["record"]))
                 if (record["format"], record["key"]) != (FORMAT, self._key):
-                    LOG.info("its checkpoint is from other inputs or other code, so it starts afresh")
+                    LOG.info(
+                        "its checkpoint is from other inputs or other code, so it starts afresh"
+                    )
                     return {}
                 state = {name: archive[name] for name in archive.files if name != "record"}
         except (ValueError, KeyError, EOFError, zipfile.BadZipFile):
@@ -65,7 +67,9 @@ class Checkpoint:
         given = state()
         arrays: dict[str, Any] = {k: v for k, v in given.items() if isinstance(v, np.ndarray)}
         rest = {name: value for name, value in given.items() if name not in arrays}
-        record = json.dumps({"format": FORMAT, "key": self._key, "state": rest, "carried": self._carried})
+        record = json.dumps(
+            {"format": FORMAT, "key": self._key, "state": rest, "carried": self._carried}
+        )
         self._path.parent.mkdir(parents=True, exist_ok=True)
         with atomically(self._path) as partial:
             np.savez(partial, record=record, **arrays)

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numba
 
-from crcflow.basics.fingerprint import code_digest
+from crcflow.basics.kernel_cache import cache_folder, label_entries
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -36,20 +36,16 @@ def routine(function: Function) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """Compile an entry point, with threads for any `prange`, and cache it on disk.
-
-    Numba's cache only notices edits to the kernel's own file. Naming the cache folder after
-    everything that the file imports keeps an edited helper from being ignored.
-    """
-    source = Path(inspect.getfile(function))
-    chosen = numba.config.CACHE_DIR
-    folder = Path(chosen or source.parent / "__pycache__") / code_digest(files=[source])
-    numba.config.CACHE_DIR = str(folder)
+    """Compile an entry point, with threads for any `prange`, and cache it on disk if possible."""
+    chosen, folder = numba.config.CACHE_DIR, cache_folder(Path(inspect.getfile(function)))
     parallel = "prange" in function.__code__.co_names and _ONLY_PRANGE.copy()
+    numba.config.CACHE_DIR = str(folder or chosen)
     try:
-        return numba.njit(function, cache=True, parallel=parallel, **_OPTIONS)
+        compiled = numba.njit(function, cache=bool(folder), parallel=parallel, **_OPTIONS)
     finally:
         numba.config.CACHE_DIR = chosen
+    label_entries(compiled)
+    return compiled
 
 
 _ONLY_PRANGE = dict.fromkeys(

@@ -86,7 +86,14 @@ class _State:
             "heights": np.array(self.heights),
             "mean": np.vstack([normal.mean for normal in self.guide.normals]),
             "root": np.vstack([normal.root for normal in self.guide.normals]),
-            "rest": [float(self.reach), self.warm_up, self.due, self.enough, self.modes, self.spent],
+            "rest": [
+                float(self.reach),
+                self.warm_up,
+                self.due,
+                self.enough,
+                self.modes,
+                self.spent,
+            ],
             "random": rng.bit_generator.state,
         }
 

@@ -136,7 +136,9 @@ def _cost(residuals: Array, scores: Array) -> float:
 
 def _residuals(problem: Problem, scores: Array, seed: int) -> Array:
     means = problem.means(problem.from_scores(scores), seed)
-    return np.nan_to_num(Likelihood(problem).residuals(means), nan=_UNDEFINED, posinf=_UNDEFINED, neginf=_UNDEFINED)
+    return np.nan_to_num(
+        Likelihood(problem).residuals(means), nan=_UNDEFINED, posinf=_UNDEFINED, neginf=_UNDEFINED
+    )
 
 
 def _linearise(problem: Problem, scores: Array, seed: int) -> tuple[Array, Array]:

@@ -52,6 +52,7 @@ class Likelihood:
                 else:
                     mean = mean or arm.mean(sets, int(rng.integers(2**63)))
                     values[:, column] = mean[target.outcome]
+        values[np.isinf(values)] = np.nan
         problem.tally(points, self._undefined(points, values))
         return self._add_noise(values, rng)
 
@@ -71,8 +72,8 @@ class Likelihood:
 
         So a trial's gaps count only if the first of them is also one in a large population.
         """
-        problem, missing = self._problem, ~np.isfinite(values)
-        for column in np.flatnonzero(missing.any(axis=0)):
+        problem, missing = self._problem, np.isnan(values)
+        for column in np.flatnonzero(missing.any(axis=0)).tolist():
             target = problem.targets[column]
             if target.people and (arm := problem.arms[target.arm]).has_trial:
                 first = problem.sets(points[[missing[:, column].argmax()]])

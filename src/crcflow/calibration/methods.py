@@ -5,6 +5,8 @@ from dataclasses import asdict, replace
 from importlib import import_module
 from typing import Any, Protocol, cast
 
+import numpy as np
+
 from crcflow.basics.checkpoint import Checkpoint
 from crcflow.basics.errors import InputError
 from crcflow.calibration.problem import Problem
@@ -34,16 +36,17 @@ def run_method(
         if not tally.failed:
             raise
         raise InputError(f"{error}\n{_described(tally, problem)}") from None
-    if tally.failed == tally.runs:
-        raise InputError(f"{_described(tally, problem)} Mend the model, or change the priors.")
     return replace(run, facts=run.facts | {"undefined": asdict(tally)})
 
 
 def merge_runs(name: str, problem: Problem, runs: Sequence[Run], seed: int) -> Calibration:
     """Nothing is known of the fit where a model gives no number, so any such run is a failure."""
-    found, tally = load_method(name).merge(problem, runs, seed), Undefined()
+    tally = Undefined()
     for run in runs:
         tally.add(Undefined(**run.facts.get("undefined", {})))
+    if 0 < tally.failed == tally.runs:
+        raise InputError(f"{_described(tally, problem)} Mend the model, or change the priors.")
+    found = load_method(name).merge(problem, runs, seed)
     if not tally.failed:
         return found
     failure = (
@@ -54,4 +57,4 @@ def merge_runs(name: str, problem: Problem, runs: Sequence[Run], seed: int) -> C
 
 
 def _described(tally: Undefined, problem: Problem) -> str:
-    return tally.sentence({name: (p.low, p.high) for name, p in problem.priors.items()})
+    return tally.sentence(lambda name, *ends: np.ptp(problem.priors[name].level(np.array(ends))))

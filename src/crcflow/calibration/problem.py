@@ -91,8 +91,8 @@ class Problem:
         sets = self.sets(points)
         outcomes = {name: arm.mean(sets, seed) for name, arm in self.arms.items()}
         means = np.column_stack([outcomes[target.arm][target.outcome] for target in self.targets])
-        self.tally(points, ~np.isfinite(means))
-        return means
+        self.tally(points, missing := ~np.isfinite(means))
+        return np.where(missing, np.nan, means)
 
     def tally(self, points: Array, missing: Array) -> None:
         """`missing` is by point and target."""

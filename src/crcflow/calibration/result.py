@@ -16,6 +16,7 @@ from crcflow.models.undefined import Undefined
 from crcflow.study.parameter_sets import ParameterSets
 
 SQUARES = "Lowest sum of squares (squared points)"
+_HUGE = 1e300  # a distance or an error that stands for no number
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,6 @@ def record_of(calibration: Calibration, runs: Sequence[Run]) -> dict[str, Any]:
         "evaluations": sum(run.trace[-1][0] for run in runs),
         "effective_size": calibration.effective_size,
         "trace_label": calibration.trace_label,
-        "traces": [[step for step in run.trace if np.isfinite(step[1])] for run in runs],
+        "traces": [[step for step in run.trace if abs(step[1]) < _HUGE] for run in runs],
         "undefined": calibration.undefined and asdict(calibration.undefined),
     }

@@ -75,7 +75,9 @@ def calibrate_stage(
     before, sampler = join(earlier), "guided" if method == "mcmc" else method
     central = replace(problem, given=before.best_set)
     runs = [
-        run_method(sampler, central, settings, derive(seed, method, number), checkpoint.part(number))
+        run_method(
+            sampler, central, settings, derive(seed, method, number), checkpoint.part(number)
+        )
         for number in range(settings.runs)
     ]
     found = merge_runs(sampler, central, runs, derive(seed, "merge"))

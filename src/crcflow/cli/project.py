@@ -9,6 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import platformdirs
+
 from crcflow.basics.errors import InputError
 from crcflow.basics.home import HOME
 
@@ -41,7 +43,7 @@ def _init(options: argparse.Namespace) -> None:
 
 
 def run(arguments: Sequence[str]) -> int:
-    """A profile that ships with crcflow may be given by its name."""
+    """A profile that ships with crcflow may be given by its name. The user's own lies over it."""
     asks_for_help = {"-h", "--help"} & set(arguments)
     if not (
         asks_for_help
@@ -49,10 +51,9 @@ def run(arguments: Sequence[str]) -> int:
         or _has(arguments, "--directory", "-d")
     ):
         raise InputError("there is no config/config.yaml here. Make one with `crcflow init DIR`.")
-    own = [part for argument in arguments for part in _split_profile(argument)]
-    for place, name in enumerate(own):
-        if place and own[place - 1] == "--profile" and not Path(name).exists():
-            own[place] = str(_PROFILES / name) if (_PROFILES / name).is_dir() else name
+    own: list[str] = []
+    for part in (part for argument in arguments for part in _split_profile(argument)):
+        own += _profiles(part) if own[-1:] == ["--profile"] else [part]
     cores = [] if _has(own, "--cores", "-c", "--profile") else ["--cores", "all"]
     before = _REPORT.is_file() and _REPORT.stat().st_mtime_ns
     command = [
@@ -70,6 +71,18 @@ def run(arguments: Sequence[str]) -> int:
     if not snakemake.returncode and _REPORT.is_file() and _REPORT.stat().st_mtime_ns != before:
         print(f"Report: {_REPORT.resolve()}", file=sys.stderr)
     return snakemake.returncode
+
+
+def _profiles(name: str) -> list[str]:
+    """What stands for this name after --profile."""
+    if Path(name).exists() or not (_PROFILES / name).is_dir():
+        return [name]
+    places = platformdirs.AppDirs("snakemake", "snakemake")  # where Snakemake looks
+    for folder in (places.user_config_path / name, places.site_config_path / name):
+        if folder.is_file() or any(folder.glob("*.yaml")):
+            print(f"crcflow: your profile {folder} lies over crcflow's.", file=sys.stderr)
+            return [str(_PROFILES / name), "--profile", str(folder)]
+    return [str(_PROFILES / name)]
 
 
 def _split_profile(argument: str) -> list[str]:

@@ -34,7 +34,12 @@ def held(fit: Fit, index: int, value: float, starts: Sequence[Array]) -> Summit:
 
 
 def _held(
-    fit: Fit, likelihood: Objective, index: int, value: float, starts: Sequence[Array], **limits: Any
+    fit: Fit,
+    likelihood: Objective,
+    index: int,
+    value: float,
+    starts: Sequence[Array],
+    **limits: Any,
 ) -> Summit:
     own, free = fit.likelihood.coefficients[index], np.arange(fit.size) != index
 

@@ -22,7 +22,7 @@ def failures_by_level(fit: Fit, regressions: Sequence[tuple[Regression, int]]) -
     if not (np.isfinite(fit.log_likelihood) and fit.inestimable):
         return list(fit.failures)
     curvatures, directions = np.linalg.eigh(-fit.summit.at.hessian)
-    causes, explained = [], set()
+    causes, explained = list[str](), set[str]()
     for regression, first in regressions:
         own = slice(first + regression.shapes, first + regression.size)
         lost = set(fit.names[own]) & set(fit.inestimable)
@@ -47,5 +47,6 @@ def _causes(name: str, covariate: Covariate, moved: Array) -> Iterator[str]:
         yield (
             f"{name}[{covariate.name}={covariate.levels[code]}] cannot be estimated from that "
             f"level's {people}: merge it with another level, or drop {covariate.name}."
-            + " It is the reference, so the ratios to it are blank: name another." * (not code)
+            + " It is the reference, so the ratios to it are blank: name another."
+            * (not code)
         )

@@ -47,6 +47,8 @@ class Outcome:
     """Outcomes that count none of them, and none of each other's."""
     listed: bool = True
     """False for one that only a curve shows."""
+    no_effect: float | None = None
+    """For a comparison with a control: its value if the arms do not differ, such as 0 or 1."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Runs in which a model gives no number: how many there are, and where they lie."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -9,7 +9,9 @@ import numpy as np
 from crcflow.basics.arrays import Array, Columns
 from crcflow.basics.wording import counted, listed
 
-_CONFINED = 0.8  # of a parameter's range; runs that span more of it say nothing about it
+# A parameter's range in the failed runs is named if it holds under this share of its values, and if
+# runs that failed at random would seldom keep to one so narrow.
+_CONFINED, _SELDOM = 0.9, 0.001
 
 
 @dataclass
@@ -43,12 +45,13 @@ class Undefined:
             both = [*ends, *self.ranges.get(name, ())]
             self.ranges[name] = [min(both), max(both)]
 
-    def sentence(self, tried: Mapping[str, tuple[float, float]]) -> str:
-        """`tried` has the range of each parameter over all the runs."""
+    def sentence(self, share: Callable[[str, float, float], float]) -> str:
+        """`share(name, low, high)` is that of a parameter's values that lie in this range."""
+        widest = min(_CONFINED, (_SELDOM / self.failed) ** (1 / max(self.failed - 1, 1)))
         confined = [
             f"{name} from {low:.4g} to {high:.4g}"
             for name, (low, high) in self.ranges.items()
-            if self.failed > 1 and high - low < _CONFINED * (tried[name][1] - tried[name][0])
+            if self.failed > 1 and share(name, low, high) < widest
         ]
         example = ", ".join(f"{name}={value:.6g}" for name, value in self.example.items())
         return (

@@ -85,7 +85,7 @@ def report_inputs(study: Study) -> list[str]:
     tables = ["predictions", "validation", "claims"] + ["estimates"] * bool(
         study.definition.record_names()
     )
-    tables += decision_tables(study)
+    tables += ["diagnostics/undefined", *decision_tables(study)]
     if study.priors:
         tables += [f"diagnostics/{name}" for name in (*DIAGNOSTICS, "prior_coverage")]
     if study.definition.sensitivity:

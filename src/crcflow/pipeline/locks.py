@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 _FOLDER = Path(".snakemake")
+_RUNNING = _FOLDER / "crcflow.lock"
 
 
 def clear_stale_locks() -> None:
@@ -22,7 +23,7 @@ def clear_stale_locks() -> None:
     with suppress(OSError):  # some file systems have no locks
         _FOLDER.mkdir(exist_ok=True)
         held, host = (
-            os.open(_FOLDER / "crcflow.lock", os.O_RDWR | os.O_CREAT, 0o666),
+            os.open(_RUNNING, os.O_RDWR | os.O_CREAT, 0o666),
             socket.gethostname().encode(),
         )
         with suppress(BlockingIOError):
@@ -33,3 +34,9 @@ def clear_stale_locks() -> None:
                 os.ftruncate(held, 0)
                 os.pwrite(held, host, 0)
         fcntl.flock(held, fcntl.LOCK_SH)
+
+
+def keep_locks_if_killed() -> None:
+    """For a run whose jobs may outlive it, and cannot be found by the next."""
+    with suppress(OSError):
+        os.truncate(_RUNNING, 0)

@@ -20,6 +20,7 @@ from crcflow.report.description import describe
 from crcflow.report.labels import Labels
 from crcflow.report.three_state.description import describe as describe_visit_study
 from crcflow.study.ascca.study import ScreeningStudy
+from crcflow.study.independence import validation_marks
 from crcflow.study.project import Project
 from crcflow.study.settings import STATED
 from crcflow.study.study import Study
@@ -57,6 +58,9 @@ class Plan:
     def targets(self, wildcards: Wildcards) -> list[Spec]:
         role: Any = wildcards["role"]
         return [asdict(target) for target in self.study(wildcards).targets(role)]
+
+    def marks(self, wildcards: Wildcards) -> list[Spec]:
+        return validation_marks(self.study(wildcards))
 
     def calibration_targets(self, wildcards: Wildcards) -> str:
         return f"{files.folder(self.study(wildcards))}/targets/calibration.csv"

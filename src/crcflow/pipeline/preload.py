@@ -2,6 +2,7 @@
 
 import gc
 import os
+from contextlib import suppress
 from importlib import import_module
 
 os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1", VECLIB_MAXIMUM_THREADS="1")
@@ -13,6 +14,8 @@ for name in (
         "crcflow.study.project",
     ),
 ):
-    import_module(name)
-import_module("numba.core.registry").cpu_target.target_context.refresh()
+    with suppress(ImportError):  # a job imports for itself whatever it needs
+        import_module(name)
+with suppress(ImportError, AttributeError):
+    import_module("numba.core.registry").cpu_target.target_context.refresh()
 gc.freeze()

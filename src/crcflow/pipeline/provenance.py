@@ -24,9 +24,5 @@ def provenance(project: Project) -> dict[str, Any]:
         "seed": project.config.seed,
         "config": project.config.model_dump(mode="json", exclude={"settings", "study_settings"})
         | {"study_settings": {n: s.settings.model_dump() for n, s in project.every_study.items()}},
-        "inputs": {
-            path.as_posix(): f"sha256:{file_digest(path)}"
-            for study in project.every_study.values()
-            for path in study.files
-        },
+        "inputs": {path.as_posix(): f"sha256:{file_digest(path)}" for path in project.files},
     }

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -10,7 +10,7 @@ from crcflow.basics.wording import counted
 from crcflow.report.labels import number
 from crcflow.report.results import Stored
 
-Answer = Literal["yes", "partly", "no"]
+Answer = Literal["yes", "partly", "no", "unproven"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,26 @@ def tally(passed: pd.Series, what: str) -> str:
     return f"{passed.sum()} of {len(passed)} {what}"
 
 
+def independent_answer(passed: pd.Series, independent: pd.Series) -> Answer:
+    """A result that is not independent counts against a model if it misses, and never for it."""
+    if independent.any():
+        return answer(passed[independent | ~passed])
+    return "no" if answer(passed) == "no" else "unproven"
+
+
+def independent_tally(passed: pd.Series, independent: pd.Series, what: str) -> str:
+    text = "No independent result"
+    if independent.any():
+        text = tally(passed[independent], f"independent results {what}")
+    if missed := int((~passed & ~independent).sum()):
+        text += f"; {counted(missed, 'other')} missed"
+    return text
+
+
+def independence(row: Any) -> str:
+    return "Yes" if row.independent else f"No. {row.reason}"
+
+
 def yes_no(value: object) -> str:
     return "Yes" if value else "No"
 
@@ -50,25 +70,33 @@ def against_the_paper(
     if claims.empty:
         return None
     judged = claims["agrees"].dropna().astype(bool)
-    agree, differ = counted(judged.sum(), "agrees", "agree"), counted((~judged).sum(), "does", "do")
+    independent = claims.loc[judged.index, "independent"].astype(bool)
     points = [
-        f"Of {len(claims)} results from the paper, {agree} within tolerance and {differ} not."
-        + " The rest have no tolerance." * (len(judged) < len(claims))
+        f"Of {counted(len(own), kind)} from the paper, {counted(own.sum(), 'agrees', 'agree')} "
+        f"within tolerance and {counted((~own).sum(), 'does', 'do')} not.{remark}"
+        for own, kind, remark in (
+            (judged[independent], "independent result", ""),
+            (judged[~independent], "result", " Those are not independent, so are no support."),
+        )
+        if len(own)
     ]
+    if unjudged := len(claims) - len(judged):
+        points.append(f"{counted(unjudged, 'result has', 'results have')} no tolerance.")
     unconfirmed = claims.drop(judged.index[judged])
     points += [
         f"{row.note}: the paper has {number(row.published)}, and this model "
         f"{number(row.reproduced)}.{''.join(remarks(row.Index))}"
         for row in unconfirmed.itertuples()
     ]
-    verdict = answer(judged)
+    verdict = independent_answer(judged, independent) if len(judged) else "unproven"
     if verdict == "yes" and len(judged) < len(claims):
         verdict = "partly"
-    return Finding("Does it match the paper?", verdict, "paper", points)
+    brief = independent_tally(judged, independent, "agree")
+    return Finding("Does it match the paper?", verdict, "paper", points, brief)
 
 
 def claim_rows(results: Stored) -> Iterator[list[str]]:
-    yield ["Result", "Role", "Paper", "Here", "Tolerance", "Agrees", "Source"]
+    yield ["Result", "Role", "Paper", "Here", "Tolerance", "Agrees", "Independent", "Source"]
     table = results.table("claims")
     for row, claim in zip(table.itertuples(), results.study["claims"], strict=True):
         verdict = ["", ""] if pd.isna(row.agrees) else [number(row.tolerance), yes_no(row.agrees)]
@@ -78,5 +106,6 @@ def claim_rows(results: Stored) -> Iterator[list[str]]:
             number(row.published),
             number(row.reproduced),
             *verdict,
+            independence(row),
             claim["source"],
         ]

@@ -28,7 +28,6 @@ def describe(study: Study, folder: str, records: Sequence[tuple[str, str, str]])
         "record_files": study.definition.record_names(),
         "unlisted": [outcome.name for outcome in study.model.outcomes if not outcome.listed],
         "draws": study.settings.prediction.draws,
-        "not_blind": [name for name, arm in definition.arms.items() if not arm.blind],
         "claims": [claim.model_dump() for claim in study.claims.values()],
         "priors": {name: _range(prior) for name, prior in definition.priors.items()},
         "inputs": {

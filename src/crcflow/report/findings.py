@@ -7,9 +7,17 @@ from typing import Any
 
 import pandas as pd
 
-from crcflow.basics.wording import listed
-from crcflow.report import records
-from crcflow.report.answers import Finding, against_the_paper, answer, share, tally
+from crcflow.basics.wording import counted, listed
+from crcflow.report import gaps, records
+from crcflow.report.answers import (
+    Finding,
+    against_the_paper,
+    answer,
+    independent_answer,
+    independent_tally,
+    share,
+    tally,
+)
 from crcflow.report.labels import Labels, in_sentence, number
 from crcflow.report.results import Results, only_just_inside
 from crcflow.study.settings import STATED
@@ -27,6 +35,7 @@ def warnings(results: Results) -> Iterator[str]:
     labels = results.labels
     yield from records.failures(results)
     yield from unconverged(results)
+    yield from gaps.warnings(results)
     if not results.records:
         return
     for row in results.table("diagnostics/prior_coverage", covered=False).itertuples():
@@ -77,7 +86,8 @@ def prediction(results: Results) -> Finding | None:
     labels, validation = results.labels, results.table("validation")
     if validation.empty:
         return None
-    points = []
+    inside, independent = (validation[name].astype(bool) for name in ("inside", "independent"))
+    points = [_independent_count(inside, independent)]
     for arm, rows in validation.groupby("arm", sort=False):
         missed = [_predicted(row, labels) for row in rows.itertuples() if not row.inside]
         borderline = [_predicted(row, labels) for row in rows.itertuples() if only_just_inside(row)]
@@ -104,13 +114,31 @@ def prediction(results: Results) -> Finding | None:
             if r.inside and not r.within_observed
         ]:
             text += f" The predicted mean is outside the trial's own interval for {listed(apart)}."
-        if arm in results.study["not_blind"]:
-            text += " This test is not blind: some of its inputs come from the arm's own results."
-        points.append(text)
-    inside = validation["inside"]
-    return Finding(
-        "Does it predict?", answer(inside), "prediction", points, tally(inside, "results predicted")
-    )
+        points.append(text + "".join(_caveats(rows, labels)))
+    verdict = independent_answer(inside, independent)
+    brief = independent_tally(inside, independent, "predicted")
+    if weak := int((inside & independent & validation["holds_no_effect"].eq(True)).sum()):
+        verdict = "partly" if verdict == "yes" else verdict
+        brief += f"; {counted(weak, 'interval also holds', 'intervals also hold')} no effect"
+    return Finding("Does it predict?", verdict, "prediction", points, brief)
+
+
+def _independent_count(inside: pd.Series, independent: pd.Series) -> str:
+    if not independent.any():
+        return "No result is an independent test, so none that agrees is support for the model."
+    text = f"Independent results inside their prediction intervals: {share(inside[independent])}."
+    if others := int((~independent).sum()):
+        text += f" {counted(others, 'other is', 'others are')} not independent: a miss there counts"
+        text += " against the model, and agreement counts for nothing."
+    return text
+
+
+def _caveats(rows: pd.DataFrame, labels: Labels) -> Iterator[str]:
+    if weak := list(rows.loc[rows["holds_no_effect"].eq(True), "outcome"].map(labels.quoted)):
+        yield f" The prediction interval also holds no effect for {listed(weak)}, so this is weak."
+    for reason, own in rows[~rows["independent"].astype(bool)].groupby("reason", sort=False):
+        which = f" for {listed(own['outcome'].map(labels.quoted))}" * (len(own) < len(rows))
+        yield f" Not independent{which}: {in_sentence(reason)}"
 
 
 def _predicted(row: Any, labels: Labels) -> str:

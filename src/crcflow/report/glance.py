@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from crcflow.report.answers import Finding, answer
+from crcflow.report.answers import Finding
 from crcflow.report.results import Stored
 
 
@@ -22,7 +22,5 @@ def cells(results: Stored, findings: Sequence[Finding]) -> list[Cell]:
         found = by_section.get(section)
         return Cell(found.brief, section, found.answer) if found else Cell(otherwise)
 
-    claims, judged = Cell("No claims"), results.table("claims")["agrees"].dropna().astype(bool)
-    if len(judged):
-        claims = Cell(f"{judged.sum()} of {len(judged)} agree", "paper", answer(judged))
-    return [cell("fit", "No fit"), cell("prediction", "No trial"), claims]
+    unjudged = "No independent result" if len(results.table("claims")) else "No claims"
+    return [cell("fit", "No fit"), cell("prediction", "No trial"), cell("paper", unjudged)]

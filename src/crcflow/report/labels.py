@@ -1,5 +1,6 @@
 """The words and units that figures and pages use for a study's names."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from textwrap import fill
@@ -58,7 +59,7 @@ class Labels:
         return POINTS if difference else PERCENT
 
     def value(self, outcome: str, value: float) -> str:
-        if self.outcome_unit[outcome] != PROPORTION:
+        if self.outcome_unit[outcome] != PROPORTION or math.isnan(value):
             return number(value)
         return f"{100 * value:.2g}%" if 1e-5 < value < 0.01 else f"{value:z.1%}"
 
@@ -74,6 +75,8 @@ class Labels:
 
 def number(value: float) -> str:
     """Three significant digits, without exponents for large numbers."""
+    if math.isnan(value):
+        return "no value"
     text = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
     return text.replace("-", "\N{MINUS SIGN}", 1) if value < 0 else text
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from crcflow.report.answers import yes_no
+from crcflow.report.answers import independence, yes_no
 from crcflow.report.labels import number
 from crcflow.report.results import Results, only_just_inside
 from crcflow.report.rows import Rows
@@ -36,6 +36,7 @@ def validation(results: Results) -> Rows:
         "Predicted",
         "95% prediction interval",
         "Inside",
+        "Independent",
     ]
     for row in results.table("validation").itertuples():
         name = row.outcome
@@ -44,7 +45,9 @@ def validation(results: Results) -> Rows:
             labels.interval(name, row.observed_low, row.observed_high),
             labels.value(name, row.predicted),
             labels.interval(name, row.predicted_low, row.predicted_high),
-            "Only just" if only_just_inside(row) else yes_no(row.inside),
+            ("Only just" if only_just_inside(row) else yes_no(row.inside))
+            + ", and so is no effect" * (row.inside and row.holds_no_effect is True),
+            independence(row),
         ]
 
 

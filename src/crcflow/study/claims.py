@@ -10,7 +10,7 @@ from crcflow.basics.tables import parse_number
 
 
 class PublishedNumber(Schema):
-    free_text: ClassVar[tuple[str, ...]] = ("description", "source")
+    free_text: ClassVar[tuple[str, ...]] = ("description", "source", "why_not_independent")
 
     claim: str
     role: Literal["check", "fitted", "predicted"]
@@ -18,6 +18,8 @@ class PublishedNumber(Schema):
     tolerance: float | None = Field(default=None, ge=0)
     description: str
     source: str
+    why_not_independent: str = ""
+    """Any reason that it is no independent test, such as a change made after it was seen."""
 
 
 class Claim(PublishedNumber):

@@ -49,6 +49,8 @@ class ArmDefinition(Overlay):
     """Another arm, whose validation targets this one is compared with."""
     blind: bool = True
     """False if any of its inputs came from the results that it is compared with."""
+    why_not_independent: str = ""
+    """Any reason that none of its validation targets is an independent test."""
 
 
 class Sensitivity(Schema):
@@ -113,6 +115,8 @@ class StudyDefinition(Heading):
     """The arms whose curves over time are drawn, if the model has any."""
     agreement: dict[str, Agreement] = {}
     """By title: a plot of observed against predicted, with its intercept and slope."""
+    why_not_independent: str = ""
+    """Any reason that no validation target or claim is, such as priors changed to suit them."""
 
     def estimated(self) -> dict[str, str]:
         """By parameter that is fitted to patient records: the name of those records."""

@@ -16,6 +16,7 @@ from crcflow.study.ccsure.definition import CcsureDefinition
 from crcflow.study.config import Config
 from crcflow.study.decision_checks import with_decision
 from crcflow.study.definition import StudyDefinition
+from crcflow.study.independence import with_claims_judged
 from crcflow.study.loading import load_study, read_study, study_names
 from crcflow.study.pattern.definition import PatternDefinition
 from crcflow.study.settings import Settings
@@ -48,6 +49,10 @@ class Project:
             **self.screening_studies,
         }
         return {name: studies[name] for name in self.config.studies}
+
+    @property
+    def files(self) -> list[Path]:
+        return [path for study in self.every_study.values() for path in study.files]
 
 
 def read_config(files: Sequence[Path]) -> dict[str, Any]:
@@ -89,7 +94,7 @@ def load_simulated(name: str, root: Path, settings: Settings) -> Study:
         study: Study = load_screening_study(name, root, settings)
     else:
         study = load_study(name, root, settings, DEFINITIONS.get(model, StudyDefinition))
-    study = with_decision(study, root)
+    study = with_claims_judged(with_decision(study, root))
     return study if settings.variants else study.without_variants()
 
 

@@ -18,7 +18,7 @@ Role = Literal["calibration", "validation"]
 
 
 class TargetRow(Schema):
-    free_text = ("trial", "source")
+    free_text = ("trial", "source", "why_not_independent")
 
     trial: str
     arm: str
@@ -30,6 +30,8 @@ class TargetRow(Schema):
     low: float | None = None
     high: float | None = None
     source: str
+    why_not_independent: str = ""
+    """Of a validation target: any reason that it is no independent test."""
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,9 @@ local-cores: 1
 latency-wait: 60
 retries: 1 # with twice the memory and time; a calibration goes on from its checkpoint
 
-# Short jobs share a Slurm job. A group has only rules that do not wait for each other.
+# Short jobs share a Slurm job. A group has only rules that do not wait for each other. One
+# failure discards a whole group's work, so runs of a model are in none.
 groups:
-  run_model: runs
-  run_trial: trials
   merge_runs: merges
   join_stages: joins
   plot_calibration: calibration_figures
@@ -20,8 +19,6 @@ groups:
   plot_curves: prediction_figures
   plot_agreement: prediction_figures
 group-components:
-  runs: 16
-  trials: 4
   merges: 8
   joins: 6
   calibration_figures: 9

@@ -47,13 +47,16 @@ LIFELONG = (
 )
 DURATION = Outcome("years_adenoma_to_crc", "From an adenoma's onset to diagnosis", "years")
 SCREENED = (
-    *(Outcome(f"{name}_reduction", f"{label}: reduction") for name, label in _MEASURES.items()),
     *(
-        Outcome(f"{name}_{kind}_ratio", f"{label}: {kind} ratio", "ratio")
+        Outcome(f"{name}_reduction", f"{label}: reduction", no_effect=0)
+        for name, label in _MEASURES.items()
+    ),
+    *(
+        Outcome(f"{name}_{kind}_ratio", f"{label}: {kind} ratio", "ratio", no_effect=1)
         for name, label in _MEASURES.items()
         for kind in ("risk", "rate")
     ),
-    Outcome("life_years_gained", "Life-years gained", "years a person"),
+    Outcome("life_years_gained", "Life-years gained", "years a person", no_effect=0),
     Outcome("screen_detected_share", "Cancers found by screening or surveillance"),
     *(Outcome(name, label, "number a person") for name, (_, label) in USE.items()),
 )

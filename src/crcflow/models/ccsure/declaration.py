@@ -119,8 +119,13 @@ OUTCOMES = (
     OF_ALL[0],
     *OF_DIAGNOSED,
     *OF_ALL[1:],
-    Outcome("cancer_deaths_averted", "Cancer deaths: control less this arm", "percentage points"),
-    Outcome("deaths_averted", "Deaths: control less this arm", "percentage points"),
+    Outcome(
+        "cancer_deaths_averted",
+        "Cancer deaths: control less this arm",
+        "percentage points",
+        no_effect=0,
+    ),
+    Outcome("deaths_averted", "Deaths: control less this arm", "percentage points", no_effect=0),
 )
 CURVES = (
     Curve(

@@ -51,7 +51,9 @@ COEFFICIENTS = {
     "other_cause_slope": "other_cause[age]",
     "cancer_hazard": "cancer.log_rate",
 }
-_STEPS = np.arange(-64, 65) / 16  # of the tanh-sinh rule, which suits a hazard that is infinite at 0
+_STEPS = (
+    np.arange(-64, 65) / 16
+)  # of the tanh-sinh rule, which suits a hazard that is infinite at 0
 _NODES = (1, 2)  # the axes of a patient's nodes
 _TOLERANCE = 1e-5  # for the change in a patient's term when half of them are left out
 
@@ -139,7 +141,7 @@ class SymptomLikelihood:
 
     @cached_property
     def _onsets(self) -> tuple[Array, Array]:
-        """By patient, side of the knot and node: the time from onset to the end, and its log weight."""
+        """By patient, side of the knot and node: the time since onset, and its log weight."""
         knot = np.clip(self.values["recurrence_knot"], self.clear, self.end)
         edges = np.column_stack([self.clear, knot, self.end])[..., None]
         widths, turns = np.diff(edges, axis=1), np.pi * np.sinh(_STEPS)
@@ -155,7 +157,9 @@ class SymptomLikelihood:
         lags, prior = self._onsets
         exposures = np.exp(point[0]) * lags
         values = logsumexp(prior - exposures, _NODES)
-        coarse = logsumexp((prior - exposures)[..., ::2], _NODES) - logsumexp(prior[..., ::2], _NODES)
+        coarse = logsumexp((prior - exposures)[..., ::2], _NODES) - logsumexp(
+            prior[..., ::2], _NODES
+        )
         posterior = np.exp(prior - exposures - values[:, None, None])
         mean, square = ((posterior * exposures**power).sum(_NODES) for power in (1, 2))
         terms = (

@@ -68,7 +68,12 @@ PARAMETERS = (
     Parameter("fluoropyrimidine", "Fluoropyrimidine against none", "log ratio", -5, 5),
     Parameter("oxaliplatin", "FOLFOX against fluoropyrimidine", "log ratio", -5, 5),
     Parameter(
-        "recurrence_pooled", "Recurrence: fitted to all biomarkers together", "1 or 0", 0, 1, default=0
+        "recurrence_pooled",
+        "Recurrence: fitted to all biomarkers together",
+        "1 or 0",
+        0,
+        1,
+        default=0,
     ),
 )
 

@@ -80,9 +80,7 @@ def groups_of(sets: Array, design: Design) -> Groups:
         ]
     )
     untreated = _biomarkers(sets)
-    ratio = untreated[:, None, :, None] * np.exp(
-        design.effect[..., None] * treated[:, None, None]
-    )
+    ratio = untreated[:, None, :, None] * np.exp(design.effect[..., None] * treated[:, None, None])
     members = len(AGES), -1
     share = design.shares.reshape(members)
     arrays = (
@@ -160,7 +158,9 @@ def _unpool(hazards: Array, ratios: Array, mix: Array) -> None:
     Those at high risk recur first, so a mean ratio of 1 would still lower the group's incidence.
     The cumulative baseline B solves sum(mix * exp(-ratios * B)) = exp(-H), by Newton's method.
     """
-    lowest, total, baseline = ratios.min(), 0.0, 0.0
+    lowest, total, baseline = np.inf, 0.0, 0.0
+    for member in range(len(ratios)):
+        lowest = min(lowest, ratios[member])
     for month in range(1, len(hazards)):
         total, before = total + hazards[month], baseline
         for _ in range(_NEWTON_STEPS):

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 import seaborn as sns
-from matplotlib.ticker import EngFormatter, ScalarFormatter
+from matplotlib.ticker import EngFormatter
 
 from crcflow.basics.distributions import Truncated
 from crcflow.basics.results import stack
@@ -16,6 +16,7 @@ from crcflow.report.figures.style import (
     OBSERVED,
     Drawn,
     Look,
+    label_log_axis,
     legend,
     panels,
     scale_to_prior,
@@ -129,5 +130,5 @@ def convergence(records: Mapping[str, Mapping[str, Any]], labels: Labels) -> Dra
         ax.xaxis.set_major_formatter(EngFormatter(sep=""))
         if 0 < 20 * rows["value"].min() < rows["value"].max():
             ax.set_yscale("log")
-            ax.yaxis.set_major_formatter(ScalarFormatter())
+            label_log_axis(ax.yaxis)
     return Drawn(figure, data)

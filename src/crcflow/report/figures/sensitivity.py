@@ -35,6 +35,7 @@ def two_way(table: pd.DataFrame, labels: Labels) -> Drawn:
     figure, axes = panels(len(groups), 2, 2.6)
     for ax, ((outcome, first, second), rows) in zip(axes, groups, strict=True):
         grid = rows.pivot(index="second_value", columns="first_value", values="value").iloc[::-1]
+        grid = grid.where(np.isfinite(grid))
         sns.heatmap(
             grid.rename(index=number, columns=number) * labels.scale(outcome),
             ax=ax,
@@ -53,6 +54,7 @@ def probabilistic(table: pd.DataFrame, labels: Labels) -> Drawn:
     groups = list(table.groupby("outcome", sort=False))
     figure, axes = panels(len(groups), 2, 2.2)
     for ax, (outcome, rows) in zip(axes, groups, strict=True):
+        rows = rows[np.isfinite(rows["value"])]  # the report warns of the rest
         values = rows["value"] * labels.scale(outcome)
         edges = np.histogram_bin_edges(values, 40)
         shown = list(_VARIED.items())[: 1 if labels.primary == STATED else None]
@@ -105,7 +107,10 @@ def _bars(table: pd.DataFrame, labels: Labels, ends: tuple[str, str]) -> Figure:
     for ax, (outcome, method) in zip(axes, cells, strict=True):
         rows = table[(table["outcome"] == outcome) & (table["method"] == method)]
         y, scale = np.arange(len(rows)), labels.scale(outcome)
+        rows = rows.replace([np.inf, -np.inf], np.nan)
         base = rows["base"].iloc[0] * scale
+        if np.isnan(base):
+            ax.text(0.5, 0.5, "The model gave no value", ha="center", transform=ax.transAxes)
         for side, (column, color) in enumerate((("at_low", ORANGE), ("at_high", BLUE))):
             change = rows[column] * scale - base
             ax.barh(y - 0.17 + 0.34 * side, change, 0.34, left=base, color=color, label=ends[side])

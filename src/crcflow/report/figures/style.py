@@ -13,8 +13,9 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from crcflow.basics.atomic import atomically
 from crcflow.basics.distributions import Distribution
@@ -86,6 +87,14 @@ def legend(figure: Figure, columns: int = 5) -> None:
         handles, names = axes.get_legend_handles_labels()
         entries |= dict(zip(names, handles, strict=True))
     figure.legend([*entries.values()], [*entries], loc="outside lower center", ncols=columns)
+
+
+def label_log_axis(axis: Axis) -> None:
+    """In plain numbers. Matplotlib's own labels need mathtext, which is off."""
+    low, high = sorted(axis.get_view_interval())
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def scale_to_prior(ax: Axes, prior: Distribution) -> None:

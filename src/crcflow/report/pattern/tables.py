@@ -3,7 +3,7 @@
 import pandas as pd
 
 from crcflow.models.pattern.declaration import TRANSITIONS
-from crcflow.report.answers import Finding, answer, share
+from crcflow.report.answers import Finding, independent_answer, share
 from crcflow.report.labels import in_sentence
 from crcflow.report.results import Results
 from crcflow.report.rows import Rows, estimates, p_value
@@ -79,6 +79,8 @@ def finding(results: Results) -> Finding:
         text = (
             f"{PATIENTS[patients]}: {share(rows['inside'])} predictions by subgroup and month "
             "lie inside the data's 95% interval."
+        ) + " The model was fitted to them, so this is not independent." * (
+            patients != "validation"
         )
         for row in accurate[
             (accurate["patients"] == patients) & (accurate["gnd_p_value"] < 0.05)
@@ -92,5 +94,6 @@ def finding(results: Results) -> Finding:
     ]
     if judged.empty:
         points.append("No patient is followed to a month that is compared. Check the time_unit.")
-    verdict = "no" if judged.empty else answer(judged["inside"])
+    independent = judged["patients"] == "validation"
+    verdict = "no" if judged.empty else independent_answer(judged["inside"], independent)
     return Finding("Do the registry's fits hold?", verdict, "records", points)

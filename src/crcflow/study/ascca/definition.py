@@ -73,6 +73,8 @@ class Observation(Schema):
     low: float
     high: float
     source: str = ""
+    why_not_independent: str = ""
+    """Any reason that it is no independent test."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

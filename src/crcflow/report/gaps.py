@@ -1,0 +1,53 @@
+"""Warnings of results that are missing because the model gave no number."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from crcflow.basics.wording import counted, listed
+from crcflow.report.labels import in_sentence, number
+from crcflow.report.results import Results
+
+_GAVE = "the model gave NaN or infinity"
+
+
+def warnings(results: Results) -> Iterator[str]:
+    """A calibration reports its own gaps, as failures."""
+    labels = results.labels
+    for row in results.table("diagnostics/undefined").itertuples():
+        case = "" if row.variant == "base" else f", {labels.variant[row.variant]}"
+        yield (
+            f"Predictions ({labels.method[row.method]}{case}): {row.message}"
+            + " The means and intervals leave those runs out." * (row.failed < row.runs)
+        )
+    if results.study["sensitivity"]:
+        yield from _sensitivity(results)
+    if "sobol" in results.study["figures"]:
+        table = results.table("sobol")
+        for outcome in table.loc[table["total"].isna(), "outcome"].unique():
+            yield f"There are no Sobol indices for {labels.quoted(outcome)}: {_GAVE} in some runs."
+    claims = results.table("claims")
+    for note in claims.loc[~np.isfinite(claims["reproduced"].astype(float)), "note"]:
+        yield f"A result of the paper could not be recomputed, since {_GAVE}: {note}."
+
+
+def _sensitivity(results: Results) -> Iterator[str]:
+    labels = results.labels
+    for (method, outcome), rows in results.table("sensitivity/one_way").groupby(
+        ["method", "outcome"], sort=False
+    ):
+        ends = [
+            f"{in_sentence(labels.parameter[row['input']])} at {number(row[end])}"
+            for row in rows.to_dict("records")
+            for end in ("low", "high")
+            if not np.isfinite(row[f"at_{end}"])
+        ]
+        if ends:
+            where = listed(ends) if np.isfinite(rows["base"]).all() else "the base case"
+            yield (
+                f"The one-way analysis of {labels.quoted(outcome)} ({labels.method[method]}) has "
+                f"gaps: {_GAVE} for {where}."
+            )
+    for name, columns in {"multi_way": ["at_low", "at_high"], "two_way": ["value"]}.items():
+        if count := int((~np.isfinite(results.table(f"sensitivity/{name}")[columns])).sum().sum()):
+            yield f"The {name.replace('_', '-')} analysis lacks {counted(count, 'value')}: {_GAVE}."

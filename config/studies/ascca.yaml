@@ -339,8 +339,8 @@ decision:
 notes:
   - >-
     Incidence is fitted only as a standardised total, and its curve by age is wrong: at 40 to 44 it
-    is about twice the Dutch registry's. So this study overstates what early screening gains. Do
-    not take a starting age from its strategies or its search.
+    is twice the Dutch registry's in men and 1.2 times in women, and from 65 it is about a fifth too
+    low. That favours early screening, so take no starting age from its strategies or its search.
   - >-
     The paper calibrated by hand, and gives each parameter's range over its fitted sets but not the
     sets. Here each range is taken as the central 95% of a prior. The priors for adenoma onset and

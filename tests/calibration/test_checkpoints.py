@@ -70,3 +70,11 @@ def test_a_write_that_stops_leaves_the_old_file(tmp_path):
         partial.write_text("ne")
         raise KilledError
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_two_writers_of_one_file_do_not_mix(tmp_path):
+    with atomically(tmp_path / "table.csv") as first:
+        first.write_text("first")
+        with atomically(tmp_path / "table.csv") as second:
+            second.write_text("second")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["first"]

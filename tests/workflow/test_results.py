@@ -8,7 +8,7 @@ import zipfile
 import pandas as pd
 import pytest
 from pages import Page
-from support import TARGETS
+from support import ROOT, TARGETS
 
 pytestmark = pytest.mark.xdist_group("quick_run")
 
@@ -47,7 +47,10 @@ def test_validation_has_both_minimal_arms_with_both_kinds_of_uncertainty(results
 
 def test_the_papers_own_checks_are_reproduced(results):
     claims = pd.read_csv(results / "rose/claims.csv")
-    assert ",".join(claims) == "claim,role,published,reproduced,tolerance,agrees,note"
+    assert (
+        ",".join(claims)
+        == "claim,role,published,reproduced,tolerance,agrees,note,independent,reason"
+    )
     judged = claims.dropna(subset="tolerance")
     gap = (judged["reproduced"] - judged["published"]).abs()
     assert list(judged["agrees"]) == list(gap <= judged["tolerance"])
@@ -94,6 +97,24 @@ def test_the_findings_give_the_numbers_in_the_tables(results, page):
     assert f"(observed 6.0%; predicted {miss['predicted']:.1%}," in page.text
 
 
+@pytest.mark.parametrize("study", ["rose", "ascca", "ccsure", "pattern"])
+def test_a_headline_counts_only_independent_results_and_gives_the_reasons(results, page, study):
+    table = pd.read_csv(results / study / "validation.csv")
+    counted = table.loc[table["independent"], "inside"]
+    glance = page.text.partition("A target is met")[0]
+    assert f"{counted.sum()} of {len(counted)} independent results predicted" in glance
+    for name in ("validation", "claims"):
+        table = pd.read_csv(results / study / f"{name}.csv")
+        assert table["reason"].notna().all()
+        assert all(f"No. {own}" in page.text for own in table.loc[~table["independent"], "reason"])
+
+
+def test_an_interval_that_holds_no_effect_is_pointed_out(results, page):
+    (row,) = pd.read_csv(results / "ccsure/validation.csv").query("arm == 'colofol'").itertuples()
+    assert row.predicted_low < 0 < row.predicted_high and row.holds_no_effect is True
+    assert "also holds no effect for “cancer deaths: control less this arm”" in page.text
+
+
 def test_every_arms_predictions_are_shown_even_where_another_arm_was_observed(results, page):
     table = pd.read_csv(results / "rose/predictions.csv")
     for row in table.query(
@@ -106,3 +127,13 @@ def test_snakemakes_own_report_holds_the_figures(finished, results, tmp_path):
     finished.snakemake("--report", tmp_path / "report.zip")
     held = {name.rpartition("/")[2] for name in zipfile.ZipFile(tmp_path / "report.zip").namelist()}
     assert {"report.html", "validation.csv", "tornado.png"} <= held
+
+
+def test_every_released_file_keeps_its_name_and_its_columns(results):
+    for name, released in json.loads((ROOT / "tests/release_1/outputs.json").read_text()).items():
+        path = results / name
+        assert path.is_file(), name
+        if path.suffix == ".csv":
+            assert list(pd.read_csv(path, nrows=0))[: len(released)] == released, name
+        elif path.suffix == ".json":
+            assert set(released) <= set(json.loads(path.read_text())), name

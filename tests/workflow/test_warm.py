@@ -1,8 +1,12 @@
+import ast
 import re
 import subprocess
 import sys
 
 import pytest
+
+from crcflow.basics.progress import LOG
+from crcflow.pipeline import adjustments
 
 JOBS = 48
 FAILING = {7: 3, 30: 4}  # job: exit status
@@ -60,3 +64,68 @@ def test_jobs_that_end_while_others_start_keep_their_own_exit_status(tmp_path, m
     assert set(map(int, statuses)) == set(FAILING.values()), done.stderr
     started_warm = {int(file.name): file.read_text() for file in (tmp_path / "done").iterdir()}
     assert started_warm == {job: "True" for job in range(JOBS) if job not in FAILING}
+
+
+ONE_JOB = """
+from pathlib import Path
+
+from crcflow.pipeline import adjustments
+
+%s
+adjustments.before_planning(Path(workflow.basedir))
+
+
+rule work:
+    output: "done"
+    threads: 2
+    resources: tmpdir="scratch"
+    script: "work.py"
+"""
+REPORTING = """
+import os, sys, tempfile
+from pathlib import Path
+
+found = "crcflow.pipeline.preload" in sys.modules, os.environ["OMP_NUM_THREADS"]
+Path("done").write_text(repr((*found, Path(tempfile.gettempdir()).name)))
+"""
+MOVED = """
+from crcflow.pipeline import warm
+warm._UNUSUAL += ("an_attribute_that_snakemake_has_dropped",)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="scripts start warm on Linux alone")
+@pytest.mark.parametrize(
+    ("temporary", "change", "warm"), [("", "", True), ("t" * 110, "", False), ("", MOVED, False)]
+)
+def test_a_job_has_its_threads_and_folder_however_it_must_start(
+    tmp_path, monkeypatch, temporary, change, warm
+):
+    monkeypatch.delenv("CRCFLOW_COLD_START", raising=False)
+    if temporary:
+        (tmp_path / temporary).mkdir()
+        monkeypatch.setenv("TMPDIR", str(tmp_path / temporary))
+    (tmp_path / "Snakefile").write_text(ONE_JOB % change)
+    (tmp_path / "work.py").write_text(REPORTING)
+    command = [sys.executable, "-m", "snakemake", "--cores", "2"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    started_warm, *rest = ast.literal_eval((tmp_path / "done").read_text())
+    assert rest == ["2", "scratch"]
+    assert ("Jobs will start more slowly" in done.stderr) == (not started_warm)
+    assert started_warm == warm or temporary  # a newer Python finds a shorter path for itself
+
+
+def test_a_snakemake_without_the_private_parts_runs_in_its_own_way(tmp_path, monkeypatch, caplog):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "snakemake.script", None)
+    monkeypatch.setattr(LOG, "propagate", True)
+    workflow = object()
+    assert (adjustments.is_module(workflow), adjustments.is_main_process(workflow)) == (False, None)
+    assert adjustments.config_files(workflow) == []
+    assert adjustments.scripts_folder(workflow, tmp_path) == tmp_path
+    adjustments.before_planning(tmp_path)
+    adjustments.before_first_job(workflow)
+    adjustments.after_last_job(workflow, succeeded=True)
+    assert "crcflow cannot start jobs quickly (" in caplog.text
+    assert (tmp_path / ".snakemake/crcflow.lock").read_text() == ""  # so no lock is cleared blindly

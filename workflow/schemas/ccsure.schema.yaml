@@ -803,8 +803,7 @@ properties:
     type: array
   sampler:
     default: ensemble
-    description: For MCMC. Guided chains need far fewer runs of the model, and suit
-      a single mode.
+    description: For MCMC. Guided chains need far fewer runs of the model.
     enum:
     - ensemble
     - guided

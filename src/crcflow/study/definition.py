@@ -102,7 +102,7 @@ class StudyDefinition(Heading):
     priority: list[str] = []
     """Outcomes in the order that the grid search filters on them. Any others follow."""
     sampler: Literal["ensemble", "guided"] = "ensemble"
-    """For MCMC. Guided chains need far fewer runs of the model, and suit a single mode."""
+    """For MCMC. Guided chains need far fewer runs of the model."""
     design: dict[str, Any] = {}
     """Lies under every variant and arm."""
     arms: dict[Name, ArmDefinition] = Field(min_length=1)

@@ -1,0 +1,64 @@
+format: 1
+model: three_state
+title: The hidden time from advanced adenoma to cancer
+summary: >-
+  An advanced adenoma is removed when it is found, so nobody sees how long it would have taken to
+  become cancer. But the longer the gap between two colonoscopies, the more findings are already
+  cancers, and that reveals the time. This model (Akwiwu et al. 2022) estimates both waits from
+  surveillance visits: from a clear bowel to an advanced adenoma, and from there to cancer.
+
+visits: data/three_state/synthetic_visits.csv
+synthetic: true
+source: >-
+  Simulated from Table 6 of Akwiwu et al. 2022, with the counts of their Tables 3 and 5. Their
+  Norwegian cohort is not public.
+time_unit: years
+
+reading:
+  reference: {adenoma_type: NAA}
+
+fit:
+  compare: true
+  select: true
+  first_covariates: [adenoma_type, age, sex, family_history]
+  second_covariates: [adenoma_type, age, sex, family_history]
+
+curves:
+  by: adenoma_type
+  times: [5, 10, 15]
+  truncation: 50
+
+published: {first: weibull, second: weibull, parameters: data/three_state/parameters.csv}
+claims: data/three_state/claims.csv
+
+simulation:
+  models: data/three_state/simulation.csv
+  people: [1000, 5000]
+  schedule: {visits: 4, earliest: 1, latest: 20}
+  published: data/three_state/simulation_published.csv
+
+notes:
+  - >-
+    The synthetic cohort shows the method. It is no evidence about adenomas, and its agreement with
+    the paper is by construction. Its visit times are assumed, so its AIC is not the paper's.
+  - >-
+    Its 20 people with cancer are 5 years older than the rest, as in the paper's Table 5. Selection
+    can therefore keep age on the second wait, which the paper's final model does not have.
+  - >-
+    The paper's abstract gives 15.4% as the 10-year incidence of cancer. That is the 15-year value
+    of its own estimates; at 10 years they give 14.8%.
+  - >-
+    The article does not give the range of its simulated visits, nor true values for M16 or
+    scenario II. Ours are assumed, and chosen to give its shares of findings. Our success rates
+    there are for models of the same form as the paper's, not for the same models.
+  - >-
+    That range of visits was known to give M13's published widths, so those two claims are not blind.
+
+references:
+  - >-
+    Akwiwu EU, Klausch T, Jodal HC, Carvalho B, Løberg M, Kalager M, Berkhof J, Coupé VMH. A
+    progressive three-state model to estimate time to cancer: a likelihood-based approach. 2022.
+    doi:10.1186/s12874-022-01645-2
+  - >-
+    Morris TP, White IR, Crowther MJ. Using simulation studies to evaluate statistical methods.
+    Stat Med 2019;38(11):2074-102.

@@ -1,0 +1,78 @@
+"""Which results count as independent tests, and what the headlines make of them."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import CLAIMS, STUDY, edit
+
+from crcflow.analysis.validation import marked
+from crcflow.report.answers import independent_answer, independent_tally
+from crcflow.study.independence import claim_mark, validation_marks
+from crcflow.study.project import load_simulated
+from crcflow.study.settings import Settings
+
+
+def marks_of(study):
+    return pd.DataFrame(validation_marks(study)).set_index(["arm", "outcome"])
+
+
+def test_a_result_that_another_source_calibrated_or_that_repeats_others_is_not_independent(ccsure):
+    marks = marks_of(ccsure)
+    assert marks["reason"].str.contains("calibrated to a value from “Published model”").sum() == 8
+    assert list(marks.loc["pooled", "reason"]) == ["It repeats the patients of the four arms."] * 3
+    assert list(marks.index[marks["independent"]]) == [
+        ("cea", "recurrence"),
+        ("ct", "recurrence"),
+        ("colofol", "cancer_deaths_averted"),
+    ]
+
+
+def test_an_arm_that_borrows_observations_is_judged_on_its_own_inputs(rose):
+    independent = marks_of(rose).groupby("arm")["independent"].sum()
+    assert independent.to_dict() == {"minimal": 0, "minimal_blind": 7}
+
+
+def test_no_claim_that_was_seen_before_the_priors_changed_is_independent(ascca):
+    assert not any(claim_mark(claim)["independent"] for claim in ascca.claims.values())
+
+
+def test_a_calibration_target_does_not_become_independent_by_being_called_predicted(project):
+    edit(CLAIMS, "intensive_os5,fitted", "intensive_os5,predicted")
+    claims = load_simulated("rose", Path(), Settings()).claims.values()
+    marks = {claim.claim: claim_mark(claim) for claim in claims}
+    assert marks["intensive_os5"] == {
+        "independent": False,
+        "reason": "It was a calibration target.",
+    }
+    assert marks["cea_high_salvage_change"]["independent"]
+
+
+def test_a_whole_study_can_be_marked(project):
+    edit(STUDY, "model: rose", "model: rose\nwhy_not_independent: The priors were tuned")
+    study = load_simulated("rose", Path(), Settings())
+    marks = [*validation_marks(study), *map(claim_mark, study.claims.values())]
+    assert not any(mark["independent"] for mark in marks)
+    assert marks_of(study).loc[("minimal_blind", "os5"), "reason"] == "The priors were tuned."
+
+
+def test_an_interval_is_checked_for_no_effect_only_where_that_has_a_meaning(ascca):
+    outcomes = ["incidence_rate_ratio", "mortality_rate_ratio", "positivity"]
+    ends = {"predicted_low": [0.7, 0.6, -1], "predicted_high": [0.9, 1.1, 2]}
+    table = pd.DataFrame({"arm": "ukfsst", "outcome": outcomes, **ends})
+    holds = marked(table, validation_marks(ascca))["holds_no_effect"]
+    assert list(holds.fillna("")) == [False, True, ""]
+
+
+@pytest.mark.parametrize(
+    ("passed", "independent", "answer", "headline"),
+    [
+        ([1, 1, 1], [1, 0, 0], "yes", "1 of 1 independent results agree"),
+        ([1, 0, 0], [1, 0, 0], "no", "1 of 1 independent results agree; 2 others missed"),
+        ([0, 1, 1], [1, 0, 0], "no", "0 of 1 independent results agree"),
+        ([1, 1, 1], [0, 0, 0], "unproven", "No independent result"),
+    ],
+)
+def test_other_results_count_only_against_a_model(passed, independent, answer, headline):
+    flags = pd.Series(passed, dtype=bool), pd.Series(independent, dtype=bool)
+    assert (independent_answer(*flags), independent_tally(*flags, "agree")) == (answer, headline)

@@ -6,7 +6,8 @@ summary: >-
   hyperplastic polyps (HPs) and sessile serrated adenomas (SSAs). The ASCCA model (Greuter et al.
   2014) follows both from age 20 to 90. It is calibrated here to Dutch data on polyps, on cancer and
   on the faecal immunochemical test (FIT). It then predicts what screening prevents, and the results
-  of trials that it was not shown.
+  of trials that it was not shown. Its incidence rises too slowly with age, and is twice the
+  registry's in men of 40 to 44. So its choice of a starting age is not to be trusted.
 
 parameters: data/ascca/parameters.csv
 targets: data/ascca/targets.csv

@@ -67,9 +67,9 @@ def test_an_interval_is_checked_for_no_effect_only_where_that_has_a_meaning(ascc
 @pytest.mark.parametrize(
     ("passed", "independent", "answer", "headline"),
     [
-        ([1, 1, 1], [1, 0, 0], "yes", "1 of 1 independent results agree"),
-        ([1, 0, 0], [1, 0, 0], "no", "1 of 1 independent results agree; 2 others missed"),
-        ([0, 1, 1], [1, 0, 0], "no", "0 of 1 independent results agree"),
+        ([1, 1, 1], [1, 0, 0], "yes", "Independent results: 1 of 1 agree"),
+        ([1, 0, 0], [1, 0, 0], "no", "Independent results: 1 of 1 agree; 2 others missed"),
+        ([0, 1, 1], [1, 0, 0], "no", "Independent results: 0 of 1 agree"),
         ([1, 1, 1], [0, 0, 0], "unproven", "No independent result"),
     ],
 )

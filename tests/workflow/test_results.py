@@ -102,7 +102,7 @@ def test_a_headline_counts_only_independent_results_and_gives_the_reasons(result
     table = pd.read_csv(results / study / "validation.csv")
     counted = table.loc[table["independent"], "inside"]
     glance = page.text.partition("A target is met")[0]
-    assert f"{counted.sum()} of {len(counted)} independent results predicted" in glance
+    assert f"Independent results: {counted.sum()} of {len(counted)} predicted" in glance
     for name in ("validation", "claims"):
         table = pd.read_csv(results / study / f"{name}.csv")
         assert table["reason"].notna().all()

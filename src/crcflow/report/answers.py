@@ -49,7 +49,7 @@ def independent_answer(passed: pd.Series, independent: pd.Series) -> Answer:
 def independent_tally(passed: pd.Series, independent: pd.Series, what: str) -> str:
     text = "No independent result"
     if independent.any():
-        text = tally(passed[independent], f"independent results {what}")
+        text = f"Independent results: {tally(passed[independent], what)}"
     if missed := int((~passed & ~independent).sum()):
         text += f"; {counted(missed, 'other')} missed"
     return text
@@ -72,11 +72,12 @@ def against_the_paper(
     judged = claims["agrees"].dropna().astype(bool)
     independent = claims.loc[judged.index, "independent"].astype(bool)
     points = [
-        f"Of {counted(len(own), kind)} from the paper, {counted(own.sum(), 'agrees', 'agree')} "
-        f"within tolerance and {counted((~own).sum(), 'does', 'do')} not.{remark}"
-        for own, kind, remark in (
-            (judged[independent], "independent result", ""),
-            (judged[~independent], "result", " Those are not independent, so are no support."),
+        f"Of {counted(len(own), 'result')} from the paper that {'is' if len(own) == 1 else 'are'} "
+        f"{kind}, {counted(own.sum(), 'agrees', 'agree')} within tolerance and "
+        f"{counted((~own).sum(), 'does', 'do')} not."
+        for own, kind in (
+            (judged[independent], "independent"),
+            (judged[~independent], "not independent, and so no support"),
         )
         if len(own)
     ]

@@ -5,6 +5,7 @@ from scipy import stats
 from toys import count_target, prior, survival_arm
 
 from crcflow.analysis.claims import check_claims
+from crcflow.analysis.gaps import Gaps
 from crcflow.analysis.runs import run_draws
 from crcflow.analysis.validation import predict
 from crcflow.study.parameter_sets import ParameterSets
@@ -83,3 +84,16 @@ def test_a_claim_can_be_a_relative_change(rose):
     assert check_claims([(claim, {claim.arm: survival_arm()})], {}, 0)["reproduced"][
         0
     ] == pytest.approx(20)
+
+
+@pytest.mark.parametrize(("lost", "warned"), [(5, False), (700, True)])
+def test_trials_with_no_number_move_no_mean_and_many_get_a_warning(lost, warned):
+    mean = np.linspace(0.2, 0.4, 1000)
+    trial = np.where(np.arange(1000) < lost, np.nan, mean + 0.01)
+    draws = pd.DataFrame({"value.x": mean, "base.y": mean, "mean.y": mean, "trial.y": trial})
+    targets, gaps = pd.DataFrame(columns=["arm", "outcome", "role"]), Gaps()
+    (row,) = predict(draws, targets).itertuples()
+    assert (row.predicted, row.parameter_low) == pytest.approx((0.3, 0.205), abs=1e-3)
+    assert row.predicted_low == pytest.approx(np.nanquantile(trial, 0.025), abs=1e-3)
+    gaps.note("base", "mcmc", "ours", draws)
+    assert list(gaps.table(targets)["failed"]) == [lost] * warned

@@ -11,6 +11,7 @@ from crcflow.calibration import guided, mcmc
 from crcflow.calibration.laplace import log_posterior
 from crcflow.calibration.result import Run
 from crcflow.calibration.stages import calibrate_stage
+from crcflow.model import one_set_at_a_time
 from crcflow.study.settings import McmcSettings
 
 CYCLES = np.arange(5, 61, 5)[:, None]
@@ -102,3 +103,25 @@ def test_an_ensembles_walkers_count_as_one_chain():
     points = np.random.default_rng(1).normal(size=(4000, 1)) + (np.arange(4000) % 8)[:, None]
     run = Run(points, np.ones(4000), [(1, 1)], {"steps": 500, "time": 1, "walkers": 8})
     assert not mcmc.merge(linear_problem(0.0, 1.0, a=1), [run], 0).failures
+
+
+def two_waits(values, design, people, rng):
+    time = rng.exponential(1 / values["a"], people) + rng.exponential(1 / values["b"], people)
+    return {f"y{n}": time > years for n, years in enumerate((10, 25, 50))}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_simulated_model_keeps_both_modes(seed):
+    observed = [2 * np.exp(-0.05 * years) - np.exp(-0.1 * years) for years in (10, 25, 50)]
+    problem = measured_problem(None, observed, 0.006, a=prior(0.03, 0.2), b=prior(0.03, 0.2))
+    arm = problem.arms["arm"]
+    model = replace(arm.model, expected=None, individual=one_set_at_a_time(two_waits))
+    found = sampled(replace(problem, arms={"arm": replace(arm, model=model)}), seed)
+    assert 0.05 < (found.points[:, 0] > found.points[:, 1]).mean() < 0.95
+
+
+def test_runs_that_stopped_themselves_are_not_told_to_take_more_steps():
+    problem = linear_problem(0.0, 1.0, a=1)
+    run = guided.run(problem, McmcSettings(), 1)
+    failures = guided.merge(problem, [run, replace(run, points=run.points + 1)], 0).failures
+    assert failures[-1] == "Raise mcmc.walkers."

@@ -10,7 +10,14 @@ from synthetic_records import trial_visits
 
 from crcflow.analysis.ccsure.records import estimate, recurrence_shape, replicate
 from crcflow.basics.errors import InputError
-from crcflow.models.ccsure.likelihoods import SymptomLikelihood, on_log_scales, recurrence_curve
+from crcflow.estimation.multistate.fitting import examine_multistate, fit_multistate
+from crcflow.models.ccsure.likelihoods import (
+    PROGRESSION,
+    SymptomLikelihood,
+    on_log_scales,
+    recurrence_curve,
+)
+from crcflow.models.ccsure.synthetic import synthetic_trial
 from crcflow.study.ccsure.definition import CcsureRecords
 
 EASIER = {"progression_hazard": 0.08, "resectable_share": 0.6, "recurrence_risk": 0.1}
@@ -64,6 +71,13 @@ def test_a_users_file_in_years_with_named_tests_gives_the_same_fit(ccsure, tmp_p
     direct = replicate(true, None, 3000, 2).set_index("parameter")["estimate"]
     found = on_log_scales({name: own[0] for name, own in fit.values.items()})
     assert found == pytest.approx(direct.to_dict(), abs=0.005)
+
+
+def test_a_point_that_only_a_coarse_integration_makes_higher_is_not_taken(ccsure):
+    first = fit_multistate(synthetic_trial(ccsure.stated, 788, 1), PROGRESSION)
+    examined = examine_multistate(first)
+    assert examined.log_likelihood >= first.log_likelihood - 0.002
+    assert "recurrence.logit_share" in [*examined.understated, *examined.inestimable]
 
 
 def test_the_symptom_rate_and_death_after_surgery_are_recovered(ccsure, tmp_path):

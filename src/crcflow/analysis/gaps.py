@@ -8,6 +8,8 @@ import pandas as pd
 from crcflow.analysis.runs import part
 from crcflow.models.undefined import Undefined
 
+_EMPTY_TRIALS = 0.01  # so many may lack an outcome, as a share of nobody, with no warning
+
 
 class Gaps:
     """A tally for each variant and method."""
@@ -19,6 +21,8 @@ class Gaps:
     def note(self, variant: str, method: str, arm: str, draws: pd.DataFrame) -> None:
         missing = ~np.isfinite(part(draws, "mean"))
         self._defined |= {(arm, outcome) for outcome in missing.columns[~missing.all()]}
+        for outcome, flags in (~np.isfinite(part(draws, "trial"))).items():
+            missing[outcome] |= flags & (flags.mean() > _EMPTY_TRIALS)
         if missing.any(axis=None):
             runs = arm, part(draws, "value"), missing
             self._failed.setdefault((variant, method), []).append(runs)

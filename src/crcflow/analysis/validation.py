@@ -28,10 +28,7 @@ def predict(draws: pd.DataFrame, targets: pd.DataFrame) -> pd.DataFrame:
     for outcome in means:
         mean = means[outcome].to_numpy()
         trial = trials[outcome].to_numpy() if outcome in trials else None
-        kept = np.isfinite(mean)  # `Gaps` counts the rest
-        if trial is not None and np.isfinite(trial[kept]).any():
-            kept &= np.isfinite(trial)  # one trial can hold a share of no recurrences
-        if kept.any():
+        if (kept := np.isfinite(mean)).any():  # `Gaps` counts the rest
             mean, trial = mean[kept], None if trial is None else trial[kept]
         stated = base[outcome].where(np.isfinite(base[outcome])).mean()
         row = {"outcome": outcome, "base_case": stated, **_intervals(mean, trial)}
@@ -86,8 +83,9 @@ def _intervals(mean: Array, trial: Array | None) -> dict[str, float]:
     ends = {"parameter": _interval(mean), "predicted": _interval(mean if trial is None else trial)}
     summary = {"predicted": centre, "parameter_sd": float(mean.std())}
     if trial is not None:
-        ends["sampling"] = np.clip(centre + _interval(trial - mean), trial.min(), trial.max())
-        summary["sampling_sd"] = float((trial - mean).std())
+        chance, trial = _numbers(trial - mean), _numbers(trial)
+        ends["sampling"] = np.clip(centre + _interval(chance), trial.min(), trial.max())
+        summary["sampling_sd"] = float(chance.std())
     for name, (low, high) in ends.items():
         summary |= {f"{name}_low": low, f"{name}_high": high}
     return summary
@@ -98,10 +96,15 @@ def _compare(target: Mapping[str, Any], replicates: Array) -> dict[str, Any]:
     value, people = target["observed"], target["people"]
     if people:
         value = round(value * people) / people
-    low, high = _interval(replicates)
+    low, high = _interval(replicates := _numbers(replicates))
     tail = min((replicates <= value).mean(), (replicates >= value).mean())
     return {**target, "inside": bool(low <= value <= high), "tail_probability": min(1, 2 * tail)}
 
 
 def _interval(values: Array) -> Array:
-    return np.quantile(values, INTERVAL, method="inverted_cdf")
+    return np.quantile(_numbers(values), INTERVAL, method="inverted_cdf")
+
+
+def _numbers(values: Array) -> Array:
+    """Those that are finite, if any is. A trial's share of no recurrences is not."""
+    return values[np.isfinite(values)] if np.isfinite(values).any() else np.full(1, np.nan)

@@ -72,8 +72,9 @@ class _Round:
 def run(
     problem: Problem, settings: GridSettings, seed: int, checkpoint: Checkpoint = NO_CHECKPOINT
 ) -> Run:
-    exact = all(arm.exact for arm in problem.arms.values())
-    grid = _Grid(*problem.search_box, settings.points, _CHUNK if exact else _SIMULATED_CHUNK)
+    grid = _Grid(
+        *problem.search_box, settings.points, _CHUNK if problem.exact else _SIMULATED_CHUNK
+    )
     last, trace = _restored(grid, checkpoint.load(), len(problem.targets))
     while True:
         for last in _search(problem, last, seed):  # noqa: B020

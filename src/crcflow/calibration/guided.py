@@ -51,7 +51,8 @@ def run(
         progress.advance()
     kept, heights = np.array(state.scores[state.warm_up :]), np.array(state.heights)
     result = mcmc.run_of(problem, kept, heights, state.spent)
-    return replace(result, facts=result.facts | {"independent": True, "modes": state.modes})
+    facts = {"independent": True, "modes": state.modes, "stopped": state.enough}
+    return replace(result, facts=result.facts | facts)
 
 
 def merge(problem: Problem, runs: Sequence[Run], seed: int) -> Calibration:

@@ -10,6 +10,7 @@ from crcflow.calibration.likelihood import Likelihood
 from crcflow.calibration.problem import Problem
 
 _NUDGE, _LONGEST_STEP, _SETTLED, _MOST_ROUNDS = 1e-3, 1.5, 1e-3, 100
+_NOISY_NUDGE = 0.05  # a simulated mean moves in steps, and a slope must span many
 _ROUNDS_TO_FOLLOW = 3
 _UNDEFINED = 1e6  # the residual where the model gives no number
 _NEAR = 2.0  # standard deviations
@@ -143,6 +144,7 @@ def _residuals(problem: Problem, scores: Array, seed: int) -> Array:
 
 def _linearise(problem: Problem, scores: Array, seed: int) -> tuple[Array, Array]:
     size = scores.shape[1]
-    residuals = _residuals(problem, scores + _NUDGE * np.eye(size + 1, size, -1), seed)
+    nudge = _NUDGE if problem.exact else _NOISY_NUDGE
+    residuals = _residuals(problem, scores + nudge * np.eye(size + 1, size, -1), seed)
     defined = (residuals[1:] != _UNDEFINED) & (residuals[:1] != _UNDEFINED)
-    return residuals[:1], defined * (residuals[1:] - residuals[:1]) / _NUDGE
+    return residuals[:1], defined * (residuals[1:] - residuals[:1]) / nudge

@@ -90,7 +90,7 @@ def merge(problem: Problem, runs: Sequence[Run], seed: int) -> Calibration:
     )
     failures = []
     if not r_hat <= LARGEST_R_HAT:
-        failures.append(f"Chains disagree: R-hat is {r_hat:.2f}, above {LARGEST_R_HAT}.")
+        failures.append(f"Chains disagree: R-hat is {r_hat:.3f}, above {LARGEST_R_HAT}.")
     if min(lengths) < FEWEST_AUTOCORRELATION_TIMES:
         failures.append(
             f"A run is {min(lengths):.0f} autocorrelation times long, "
@@ -99,7 +99,12 @@ def merge(problem: Problem, runs: Sequence[Run], seed: int) -> Calibration:
     if effective < FEWEST_EFFECTIVE:
         failures.append(f"The effective sample is {effective:.0f}, under {FEWEST_EFFECTIVE}.")
     if failures:
-        failures.append("Raise mcmc.steps.")
+        stopped = all(one.facts.get("stopped") for one in runs)  # so more steps would go unused
+        failures.append("Raise mcmc.walkers." if stopped else "Raise mcmc.steps.")
+        if len(runs) > 1 and not (problem.exact or r_hat <= LARGEST_R_HAT):
+            failures.append(
+                "Each run has its own simulated people, so raise prediction.cohort too."
+            )
     evidence = f"R-hat {r_hat:.3f}; each run at least {min(lengths):.0f} autocorrelation times long"
     points = np.concatenate([ensemble.points for ensemble in runs])
     weights = np.ones(len(points))

@@ -56,6 +56,11 @@ class Problem:
         return list(self.priors)
 
     @cached_property
+    def exact(self) -> bool:
+        """Whether its means are free of noise."""
+        return all(arm.exact for arm in self.arms.values())
+
+    @cached_property
     def observed(self) -> Array:
         return np.array([target.observed for target in self.targets])
 

@@ -70,9 +70,14 @@ class Likelihood(Protocol):
 
 
 @runtime_checkable
-class HasRoughInformation(Protocol):
+class Integrated(Protocol):
+    """A likelihood whose steps of integration were chosen at the top, and whose Hessian is dear."""
+
     def rough(self, point: Array) -> Evaluation:
         """With an approximate Hessian, which costs far less."""
+
+    def correction(self, point: Array, value: float) -> float:
+        """What twice as many steps would add to its value at this point."""
 
 
 def values_at(coefficients: Sequence[Coefficient], point: Array) -> Array:

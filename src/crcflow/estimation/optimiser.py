@@ -53,8 +53,8 @@ def climb(
         if decrement(at(intermediate_result.x)) < goal:
             raise StopIteration
 
-    # SciPy's step can overflow where the Hessian is singular, and the climb then ends there.
-    with np.errstate(all="ignore"), suppress(OverflowError):
+    # Where the Hessian is singular SciPy's step can overflow, with either error. The climb ends.
+    with np.errstate(all="ignore"), suppress(OverflowError, ValueError):
         if not len(start) or decrement(at(start)) < goal:
             return Summit(start, at(start))
         minimize(

@@ -1,6 +1,6 @@
 """The likelihood with one coefficient held: intervals, and a second look at a fit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,16 +9,16 @@ from scipy.optimize import brentq
 
 from crcflow.basics.arrays import Z_95, Array
 from crcflow.estimation.fit import Fit, flat_directions
-from crcflow.estimation.likelihood import Evaluation, HasRoughInformation
+from crcflow.estimation.likelihood import Evaluation, Integrated
 from crcflow.estimation.optimiser import Objective, Summit, climb, decrement
 
 # An interval is open-ended if it runs past 2**9 standard errors, or if the profile levels off.
 _DOUBLINGS, _LEVEL = 9, 0.002
 _PROBE = 4.0  # standard errors: twice as far as a Wald interval reaches
 _SIDES = (-1, 1)
-# A rough climb settles a probe if it comes within this decrement of the top, and is still this far
-# beyond the critical deviance.
-_ROUGH_CLIMBS = ((1.0, 7.0), (0.3, 3.0), (0.02, 0.3))
+_ACCURATE = 0.02  # an error in the log-likelihood that moves no limit to speak of
+# A rough climb goes on to each of these decrements, unless its deviance is this far over 3.84.
+_ROUGH_CLIMBS, _ROUGH_STEPS = ((1.0, 7.0), (0.3, 3.0), (0.02, 0.0)), 10
 
 
 class _HigherError(Exception):
@@ -30,7 +30,17 @@ def held(fit: Fit, index: int, value: float, starts: Sequence[Array]) -> Summit:
 
     The derivatives are those of the other coordinates.
     """
-    return _held(fit, fit.likelihood, index, value, starts)
+    return _checked(fit, _held(fit, fit.likelihood, index, value, starts))
+
+
+def _checked(fit: Fit, summit: Summit) -> Summit:
+    """Far from the top, a climb can gain from an error of integration. That gain is taken back."""
+    if not (isinstance(fit.likelihood, Integrated) and np.isfinite(summit.at.value)):
+        return summit
+    change = np.nan_to_num(fit.likelihood.correction(summit.point, summit.at.value), nan=-np.inf)
+    doubt = max(abs(change) - _ACCURATE, 0)
+    at = summit.at._replace(value=summit.at.value + change - doubt, inaccurate=int(doubt > 0))
+    return summit._replace(at=at)
 
 
 def _held(
@@ -80,32 +90,36 @@ def profile_interval(fit: Fit, index: int) -> list[float]:
         return [np.nan, np.nan]
 
 
-def examine(fit: Fit) -> Fit:
+def examine(fit: Fit, refit: Callable[[Fit, Array], Fit] | None = None) -> Fit:
     """Look beyond the top's own curvature, which can hide a plateau or a higher point.
 
     Returns a better fit if there is one, with the coefficients that the profile casts doubt on.
+    `refit` goes on from a higher point; by default with one climb.
     """
     while fit.converged:
         try:
             return _with_doubts(fit)
         except _HigherError as higher:
-            summit = climb(fit.likelihood, higher.args[0])
-            fit = Fit(fit.likelihood, summit, [*fit.heights, summit.at.value])
+            other = (refit or _climbed)(fit, higher.args[0])
+            if other.log_likelihood <= fit.log_likelihood:  # finer steps found it no higher
+                break
+            fit = other
     return fit
+
+
+def _climbed(fit: Fit, start: Array) -> Fit:
+    summit = climb(fit.likelihood, start)
+    return Fit(fit.likelihood, summit, [*fit.heights, summit.at.value])
 
 
 def _with_doubts(fit: Fit) -> Fit:
     understated: list[str] = []
     unlimited: list[str] = []
+    kind = _RoughWalk if isinstance(fit.likelihood, Integrated) else _Walk
     for index, name in enumerate(fit.names):
-        walks = [_Walk(fit, index, side) for side in _SIDES]
-        allowed = [walk.allows_probe() for walk in walks]
-        if sum(allowed) == 1 and isinstance(fit.likelihood, HasRoughInformation):
-            understated.append(name)  # the other side has a limit, and to find it would be dear
-        elif any(allowed):
-            limits = [walk.limit() for walk in walks]
-            endless = not np.isfinite(limits).any() and np.isinf(limits).any()
-            (unlimited if endless else understated).append(name)
+        walks = [kind(fit, index, side) for side in _SIDES]
+        if min(walk.excess(_PROBE) for walk in walks) < 0:
+            (unlimited if kind.endless(walks) else understated).append(name)
     return replace(fit, understated=understated, unlimited=unlimited)
 
 
@@ -119,31 +133,25 @@ class _Walk:
         spread = np.linalg.pinv(-fit.summit.at.hessian, 1e-10, hermitian=True) @ gradient
         self.tangent = side * spread / fit.standard_errors[index]
 
+    @staticmethod
+    def endless(walks: Sequence["_Walk"]) -> bool:
+        """Whether the data set no limit on either side."""
+        limits = [walk.limit() for walk in walks]
+        return bool(not np.isfinite(limits).any() and np.isinf(limits).any())
+
     def limit(self) -> float:
         near = 0.0
         for far in 2.0 ** np.arange(-1, _DOUBLINGS + 1):
             if self.excess(far) > 0:
                 root = brentq(self.excess, near, far, xtol=1e-4)
                 found = abs(self.excess(root)) < 0.01 and self.summits[root].stationary
-                return self._value(root) if found else np.nan
+                return (
+                    self._value(root) if found and not self.summits[root].at.inaccurate else np.nan
+                )
             if far >= _PROBE and abs(self.excess(far) - self.excess(near)) < _LEVEL:
                 break
             near = far
         return self.side * np.inf
-
-    def allows_probe(self) -> bool:
-        """Whether the data allow the value there. A plain answer needs no exact Hessian."""
-        fit, value = self.fit, self._value(_PROBE)
-        point = fit.summit.point + _PROBE * self.tangent
-        if isinstance(fit.likelihood, HasRoughInformation):
-            for goal, margin in _ROUGH_CLIMBS:
-                point, at = _held(
-                    fit, fit.likelihood.rough, self.index, value, [point], goal=goal, steps=8
-                )
-                spare = 2 * (fit.log_likelihood - at.value) - Z_95**2
-                if -(Z_95**2) < spare < 0 or (margin < spare < np.inf and decrement(at) < goal):
-                    return spare < 0
-        return self.excess(_PROBE) < 0
 
     def excess(self, errors: float) -> float:
         """The root of the deviance, less its critical value."""
@@ -159,13 +167,36 @@ class _Walk:
         nearest = max(known for known in self.summits if known < errors and self.excess(known) < 0)
         start, value = self.summits[nearest].point, self._value(errors)
         ahead = start + (errors - nearest) * self.tangent
-        climbs = [held(self.fit, self.index, value, [start, ahead])]
+        climbs = [self._top(value, [start, ahead])]
         if self._excess(climbs[0]) > 0 and flat_directions(climbs[0]).any():  # it may be stranded
-            climbs.append(held(self.fit, self.index, value, [self.fit.summit.point]))
+            climbs.append(self._top(value, [self.fit.summit.point]))
         return min(climbs, key=self._excess)
+
+    def _top(self, value: float, starts: Sequence[Array]) -> Summit:
+        return held(self.fit, self.index, value, starts)
 
     def _excess(self, summit: Summit) -> float:
         deviance = 2 * (self.fit.log_likelihood - summit.at.value)
         if deviance < -0.01:
             raise _HigherError(summit.point)
         return float(np.sqrt(np.clip(deviance, 0, 1e4))) - Z_95
+
+
+class _RoughWalk(_Walk):
+    """Where Hessians are dear. It finds only whether each value is allowed, and no limit."""
+
+    @staticmethod
+    def endless(walks: Sequence[_Walk]) -> bool:
+        distances = 2.0 ** np.arange(np.log2(_PROBE), _DOUBLINGS + 1)
+        return all(walk.excess(far) < 0 for far in distances for walk in walks)
+
+    def _top(self, value: float, starts: Sequence[Array]) -> Summit:
+        fit = self.fit
+        assert isinstance(fit.likelihood, Integrated)
+        for goal, margin in _ROUGH_CLIMBS:
+            limits = {"goal": goal, "steps": _ROUGH_STEPS}
+            top = _held(fit, fit.likelihood.rough, self.index, value, starts, **limits)
+            spare, starts = 2 * (fit.log_likelihood - top.at.value) - Z_95**2, [top.point]
+            if spare < 0 or (spare > margin and decrement(top.at) < goal):
+                break
+        return _checked(fit, top) if spare < 0 else top

@@ -18,7 +18,7 @@ def warnings(results: Results) -> Iterator[str]:
         case = "" if row.variant == "base" else f", {labels.variant[row.variant]}"
         yield (
             f"Predictions ({labels.method[row.method]}{case}): {row.message}"
-            + " The means and intervals leave those runs out." * (row.failed < row.runs)
+            + " Those are left out of the intervals." * (row.failed < row.runs)
         )
     if results.study["sensitivity"]:
         yield from _sensitivity(results)

@@ -15,6 +15,7 @@ from crcflow.estimation.regression import Regression
 # For the error in the log-likelihood; and for its terms' errors, added up without their signs.
 _TOLERANCE, _UNSIGNED_TOLERANCE = 1e-3, 5e-3
 _NEARLY_THERE = 1e-2  # a decrement
+_CLEARLY = 0.05  # higher, in log-likelihood
 _ROUGH_STEPS, _EXACT_STEPS, _CLIMBS = 40, 60, 4
 # A factor on the crude rates, the log odds of an error, and a knot as a share of follow-up.
 _STARTS = ((1.0, -3.0, 0.2), (0.5, -1.5, 0.1), (2.0, -4.0, 0.4))
@@ -35,16 +36,23 @@ def fit_multistate(panel: Panel, structure: Structure, starts: int = len(_STARTS
         start = np.concatenate([*parts, np.full(len(structure.errors), error)])
         summits.append(climb(likelihood.rough, start, _NEARLY_THERE, _ROUGH_STEPS))
     best, *others = sorted(summits, key=lambda summit: -summit.at.value)
-    return _finished(likelihood, best.point, [other.at.value for other in others])
+    heights = [other.at.value for other in others]
+    fit = _finished(likelihood, best.point, heights)
+    for other in others:  # the highest may have been so only by an error of integration
+        if other.at.value > fit.log_likelihood + _CLEARLY:
+            rival = _finished(likelihood, other.point, heights)
+            fit = max(fit, rival, key=lambda own: own.log_likelihood)
+    return fit
 
 
 def examine_multistate(fit: Fit) -> Fit:
     """As `examine`. If that finds a higher point, the integration is checked there too."""
-    examined = examine(fit)
-    if examined.summit is fit.summit:
-        return examined
-    assert isinstance(fit.likelihood, MultistateLikelihood)
-    return examine(_finished(fit.likelihood, examined.summit.point, fit.heights))
+
+    def refit(lower: Fit, start: Array) -> Fit:
+        assert isinstance(lower.likelihood, MultistateLikelihood)
+        return _finished(lower.likelihood, start, lower.heights)
+
+    return examine(fit, refit)
 
 
 def regressions_of(fit: Fit) -> list[tuple[Regression, int]]:
@@ -60,9 +68,8 @@ def refined(likelihood: MultistateLikelihood, point: Array) -> tuple[MultistateL
     """
     most = max(_MOST_SPANS, _SPANS_A_VISIT * len(likelihood.panel.time))
     while not likelihood.constant:
-        doubled = replace(likelihood, divisions=2)
         with np.errstate(invalid="ignore"):
-            signed = likelihood.terms(point)[0] - doubled.terms(point)[0]
+            signed = likelihood.terms(point)[0] - likelihood.doubled.terms(point)[0]
         signed = np.nan_to_num(signed, nan=1.0, posinf=1.0, neginf=1.0)
         errors = np.abs(signed)
         excess = max(abs(signed.sum()) / _TOLERANCE, errors.sum() / _UNSIGNED_TOLERANCE)

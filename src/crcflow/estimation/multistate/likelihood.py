@@ -1,8 +1,9 @@
 """The likelihood of visits under a multistate model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Self
 
 import numpy as np
 
@@ -74,6 +75,13 @@ class MultistateLikelihood:
         values, scores = self.terms(point)
         information = np.einsum("ji,ki->jk", scores, scores)
         return Evaluation(float(values.sum()), scores.sum(axis=1), -information)
+
+    def correction(self, point: Array, value: float) -> float:
+        return 0.0 if self.constant else float(self.doubled.terms(point)[0].sum() - value)
+
+    @cached_property
+    def doubled(self) -> Self:
+        return replace(self, divisions=2 * self.divisions)
 
     @np.errstate(all="ignore")
     def terms(self, point: Array) -> tuple[Array, Array]:

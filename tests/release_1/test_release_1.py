@@ -40,7 +40,8 @@ def test_a_users_program_gives_the_same_numbers(stored):
     for place, value in leaves(NUMBERS).items():
         exact = place.startswith(("/simulate", "/model", "/polyps/parameter_sets"))
         slack = {"rel": 2e-8, "abs": 1e-12} if exact else {"rel": 1e-4, "abs": 1e-4}
-        assert found[place] == pytest.approx(value, **slack), place
+        wanted = pytest.approx(value, **slack) if isinstance(value, float) else value
+        assert found[place] == wanted, place
 
 
 @pytest.mark.parametrize("config", ["config", "quick", "paper", "own"])

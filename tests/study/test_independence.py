@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from support import CLAIMS, STUDY, edit
 
-from crcflow.analysis.validation import marked
+from crcflow.analysis.validation import COLUMNS, MARKS, marked
 from crcflow.report.answers import independent_answer, independent_tally
 from crcflow.study.independence import claim_mark, validation_marks
 from crcflow.study.project import load_simulated
@@ -62,6 +62,7 @@ def test_an_interval_is_checked_for_no_effect_only_where_that_has_a_meaning(ascc
     table = pd.DataFrame({"arm": "ukfsst", "outcome": outcomes, **ends})
     holds = marked(table, validation_marks(ascca))["holds_no_effect"]
     assert list(holds.fillna("")) == [False, True, ""]
+    assert list(marked(pd.DataFrame(columns=COLUMNS, dtype=float), [])) == [*COLUMNS, *MARKS]
 
 
 @pytest.mark.parametrize(

@@ -44,9 +44,9 @@ def predict(draws: pd.DataFrame, targets: pd.DataFrame) -> pd.DataFrame:
 def marked(predictions: pd.DataFrame, marks: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     """Each validation row gains its independence, and whether its interval holds no effect."""
     keys = ["arm", "outcome"]
-    table = predictions.merge(
-        pd.DataFrame(marks, columns=[*keys, *MARKS[:2], "no_effect"]), "left", keys
-    )
+    given = pd.DataFrame(marks, columns=[*keys, *MARKS[:2], "no_effect"]).set_index(keys)
+    rows = given.reindex(pd.MultiIndex.from_frame(predictions[keys]))
+    table = pd.concat([predictions, rows.set_axis(predictions.index)], axis=1)
     null = table.pop("no_effect").astype(float)
     holds = null.between(table["predicted_low"], table["predicted_high"])
     return table.assign(holds_no_effect=holds.astype(object).where(null.notna()))

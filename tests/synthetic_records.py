@@ -6,6 +6,8 @@ import pandas as pd
 from crcflow.models.ccsure.synthetic import synthetic_trial
 from crcflow.models.pattern.synthetic import synthetic_registry
 
+NO_BIOMARKERS = {"biomarker_mean": 1, "msi": 0, "mss_wild": 0, "mss_mutant": 0}  # as in `registry`
+
 
 def trial_visits(values, people, seed):
     panel = synthetic_trial(values, people, seed)

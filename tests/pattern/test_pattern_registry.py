@@ -2,14 +2,12 @@
 
 import numpy as np
 import pytest
-from synthetic_records import registry
+from synthetic_records import NO_BIOMARKERS, registry
 
 from crcflow.analysis.pattern.records import estimate, replicate
 from crcflow.basics.errors import InputError
 from crcflow.study.definition import ArmDefinition
 from crcflow.study.pattern.definition import PatternRecords
-
-NO_BIOMARKERS = {"biomarker_mean": 1, "msi": 0, "mss_wild": 0, "mss_mutant": 0}
 
 
 def as_file(table, path):

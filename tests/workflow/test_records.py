@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 import yaml
 from pages import Page
-from synthetic_records import registry, trial_visits
+from synthetic_records import NO_BIOMARKERS, registry, trial_visits
 
 quick_run = pytest.mark.xdist_group("quick_run")
 
@@ -55,7 +55,8 @@ def test_a_registry_replaces_the_published_transitions_and_their_calibration(unr
     arms = {"d": {}, "c": pattern.definition.arms["c"].model_dump()}
     page = run_own(unrun, "pattern", table, records={"registry": file}, arms=arms, targets=None)
     results = pd.read_csv(unrun.root / "results/mine/predictions.csv", index_col=["arm", "outcome"])
-    true = pattern.arm("d").pin({"recurrence_rate": 0.008}).mean({}, 0)["recurrence_60"][0]
+    made = pattern.arm("d").pin({"recurrence_rate": 0.008} | NO_BIOMARKERS)
+    true = made.mean({}, 0)["recurrence_60"][0]
     assert results.loc["d", "recurrence_60"]["base_case"] == pytest.approx(true, abs=0.015)
     assert "Does the model fit?" not in page.text
     assert (

@@ -14,7 +14,10 @@ from scipy.special import expit
 
 from crcflow import fit
 from crcflow.estimation.multistate import fitting
+from crcflow.estimation.multistate.likelihood import MultistateLikelihood
 from crcflow.estimation.multistate.squaring import empty_matrices, exponentiate
+from crcflow.study.multistate import MultistateModel
+from crcflow.study.panels import PanelReading, Readings, read_panel
 
 ILLNESS_DEATH = ["1-2", "1-3", "2-3"]
 GOMPERTZ = {"1-2": "gompertz", "1-3": "gompertz"}
@@ -154,11 +157,12 @@ def test_squaring_gives_the_matrix_exponential_and_its_derivative(fastest):
     rates = np.triu(rng.uniform(0.1, 1, (5, 5)), 1) * [[1], [fastest], [1], [fastest], [0]]
     generator, direction = rates - np.diag(rates.sum(axis=1)), rng.random((5, 5))
     matrices = empty_matrices(5)
-    matrices.generator[:], matrices.direction[:] = generator, direction
-    exponentiate(matrices, True)
-    assert matrices.exponential.sum(axis=1) == pytest.approx(1, abs=1e-13)
-    assert matrices.exponential == pytest.approx(expm(generator), rel=1e-7, abs=1e-300)
-    assert matrices.derivative == pytest.approx(expm_frechet(generator, direction)[1], rel=1e-6)
+    matrices.generator[:], matrices.direction[:] = generator[..., None], direction[..., None]
+    exponentiate(matrices, 3 * fastest + 4, True)
+    exponential, derivative = matrices.exponential[..., -1], matrices.derivative[..., -1]
+    assert exponential.sum(axis=1) == pytest.approx(1, abs=1e-13)
+    assert exponential == pytest.approx(expm(generator), rel=1e-7, abs=1e-300)
+    assert derivative == pytest.approx(np.tril(expm_frechet(generator, direction)[1]), rel=1e-6)
 
 
 @pytest.mark.parametrize("reference", [{}, {"site": "colon"}])
@@ -188,3 +192,12 @@ def test_a_rare_reference_level_is_blamed_in_a_survival_fit_too():
 def test_a_wald_interval_that_misleads_gets_a_note():
     (note,) = fit.multistate(case("wald_no_note"), ILLNESS_DEATH).notes
     assert "The Wald interval is far too narrow for 1-3.log_rate:" in note
+
+
+def test_however_steep_a_hazard_no_history_has_a_chance_above_1():
+    structure = MultistateModel(transitions=ILLNESS_DEATH, hazards={"2-3": "weibull"}).structure()
+    panel, _ = read_panel(case("wald_no_note"), PanelReading(), Readings(structure), [])
+    likelihood = MultistateLikelihood(panel, structure)
+    for log_shape in (-3, 2, 3):
+        terms = likelihood.terms(np.array([-1, -3, log_shape, 5.0]))[0]
+        assert (terms < 1e-9).all()

@@ -16,7 +16,7 @@ from crcflow.estimation.regression import Regression
 _TOLERANCE, _UNSIGNED_TOLERANCE = 1e-3, 5e-3
 _NEARLY_THERE = 1e-2  # a decrement
 _CLEARLY = 0.05  # higher, in log-likelihood
-_ROUGH_STEPS, _EXACT_STEPS, _CLIMBS = 40, 60, 4
+_ROUGH_STEPS, _EXACT_STEPS, _CLIMBS = 40, 25, 4
 # A factor on the crude rates, the log odds of an error, and a knot as a share of follow-up.
 _STARTS = ((1.0, -3.0, 0.2), (0.5, -1.5, 0.1), (2.0, -4.0, 0.4))
 _FINEST = 256  # times the first number of spans
@@ -99,7 +99,8 @@ def _finished(likelihood: MultistateLikelihood, point: Array, heights: list[floa
     for _ in range(_CLIMBS):
         likelihood = finer
         point, at = summit = climb(likelihood, point, steps=_EXACT_STEPS)
-        finer, inaccurate = refined(likelihood, point) if np.isfinite(at.value) else (finer, 0)
+        # A climb that did not reach a top has failed, however fine its spans.
+        finer, inaccurate = refined(likelihood, point) if summit.stationary else (finer, 0)
         if finer is likelihood or inaccurate:
             break
     else:

@@ -17,7 +17,7 @@ from crcflow.estimation.multistate.steps import LANES, Steps
 
 _LONGEST_SERIES = 2.0  # of cumulative hazard; a longer step is divided
 _TOLERANCE = 1e-10
-_MOST_PARTS, _SPARE_TERMS = 16, 4000
+_MOST_PARTS, _SPARE_TERMS = 6, 4000
 _LARGEST_HAZARD = 1e30  # cumulative, over a step
 
 
@@ -209,15 +209,15 @@ def _unflow(flows: Flows, rates: Array, factor: float, term: Array, work: _Work)
 
 @helper
 def _square(flows: Flows, rates: Array, before: Array, work: _Work) -> None:
-    """A whole step, lane by lane."""
-    for i in range(LANES):
-        _generator(flows, rates, i, work.matrices.generator)
-        exponentiate(work.matrices, False)
-        for state in range(len(before)):
-            work.forward[state, i] = 0.0
-            for source in range(len(before)):
-                chance = work.matrices.exponential[source, state]
-                work.forward[state, i] += before[source, i] * chance
+    """A whole step at once."""
+    _generator(flows, rates, work.matrices.generator)
+    exponentiate(work.matrices, _fastest(flows, rates, work.leaving), False)
+    _clear(work.forward)
+    for state in range(len(before)):
+        for source in range(state + 1):
+            chances = work.matrices.exponential[source, state]
+            for i in range(LANES):
+                work.forward[state, i] += before[source, i] * chances[i]
 
 
 @helper
@@ -225,30 +225,33 @@ def _unsquare(flows: Flows, rates: Array, before: Array, work: _Work) -> None:
     """`_square` in reverse. The gradient of u exp(A) v is the transposed derivative along v u."""
     matrices, states = work.matrices, len(before)
     _copy(work.backward, work.carried)
-    for i in range(LANES):
-        _generator(flows, rates, i, matrices.generator)
-        for row in range(states):
-            for column in range(states):
-                matrices.direction[row, column] = work.carried[row, i] * before[column, i]
-        exponentiate(matrices, True)
-        for flow in range(len(rates)):
-            slopes, source = matrices.derivative, flows.source[flow]
-            work.by_rate[flow, i] = slopes[flows.target[flow], source] - slopes[source, source]
-        for state in range(states):
-            work.backward[state, i] = 0.0
-            for target in range(states):
-                chance = matrices.exponential[state, target]
-                work.backward[state, i] += chance * work.carried[target, i]
+    _generator(flows, rates, matrices.generator)
+    for row in range(states):
+        for column in range(states):
+            for i in range(LANES):
+                matrices.direction[row, column, i] = work.carried[row, i] * before[column, i]
+    exponentiate(matrices, _fastest(flows, rates, work.leaving), True)
+    for flow in range(len(rates)):
+        slopes, source, target = matrices.derivative, flows.source[flow], flows.target[flow]
+        for i in range(LANES):
+            work.by_rate[flow, i] = slopes[target, source, i] - slopes[source, source, i]
+    _clear(work.backward)
+    for state in range(states):
+        for target in range(state, states):
+            chances = matrices.exponential[state, target]
+            for i in range(LANES):
+                work.backward[state, i] += chances[i] * work.carried[target, i]
 
 
 @helper
-def _generator(flows: Flows, rates: Array, lane: int, matrix: Array) -> None:
+def _generator(flows: Flows, rates: Array, matrix: Array) -> None:
     for row in range(len(matrix)):
-        for column in range(len(matrix)):
-            matrix[row, column] = 0.0
+        _clear(matrix[row])
     for flow in range(len(rates)):
-        matrix[flows.source[flow], flows.target[flow]] += rates[flow, lane]
-        matrix[flows.source[flow], flows.source[flow]] -= rates[flow, lane]
+        source, target = flows.source[flow], flows.target[flow]
+        for i in range(LANES):
+            matrix[source, target, i] += rates[flow, i]
+            matrix[source, source, i] -= rates[flow, i]
 
 
 @helper

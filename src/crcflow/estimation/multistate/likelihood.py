@@ -86,16 +86,15 @@ class MultistateLikelihood:
     @np.errstate(all="ignore")
     def terms(self, point: Array) -> tuple[Array, Array]:
         """Each person's log-likelihood, and their scores by coordinate and person."""
-        steps, place, times, mixing = self._layout
+        steps, place, times, *_ = layout = self._layout
         parts = [(part, point[own]) for part, own in self.intensities]
-        columns = [column for part, own in parts for column in part.columns(own, times)]
         levels = np.zeros((len(self._flows.source), len(steps.start)))
         levels[:, place] = np.vstack([part.levels(own) for part, own in parts])
         chances = self.chances(point)
         estimated = chances.shape if self.structure.errors else (0, 0)
         shapes = (), (len(self._flows.wanted),), estimated
         out = Passed(*(np.zeros((*shape, len(steps.start))) for shape in shapes))
-        table = mixing @ np.column_stack(columns)
+        table = np.hstack([layout.table(part.columns(own, times)) for part, own in parts])
         run(steps, self._flows._replace(level=levels), table, chances, out)
 
         slopes, scores = out.slopes[:, place], []

@@ -1,23 +1,23 @@
 """A step's matrix exponential by scaling and squaring, for a state that is left very quickly.
 
-Its cost grows only with the log of the hazard. No transition goes back, so the diagonal is known,
-and setting it at each squaring keeps slow rates accurate beside fast ones (Al-Mohy and Higham
-2009). The derivative is carried through the same products.
+Its cost grows only with the log of the hazard. No transition goes back, so the matrices are
+triangular and the diagonal is known. Setting it at each squaring keeps slow rates accurate beside
+fast ones (Al-Mohy and Higham 2009). The derivative is carried through the same products.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from crcflow.basics.arrays import Array
 from crcflow.basics.compiled import helper, routine
+from crcflow.estimation.multistate.steps import LANES
 
 _LONGEST, _TERMS = 0.25, 12  # the cumulative hazard that the series covers, and its terms
 
 
 class Matrices(NamedTuple):
-    """Each is by state and state."""
+    """By state, state and lane."""
 
     generator: Array
     """Given: the integrated hazards. It is overwritten."""
@@ -25,60 +25,94 @@ class Matrices(NamedTuple):
     """Given: the change in the generator along which the derivative is taken. Likewise."""
     exponential: Array
     derivative: Array
+    """Only on and below the diagonal, which depend on no other part."""
     product: Array
+    change: Array
+    """By state and lane: the diagonal less 1, which keeps the digits of a slow rate."""
 
 
 @routine
 def empty_matrices(states: int) -> Matrices:
-    space = np.zeros((5, states, states))
-    return Matrices(space[0], space[1], space[2], space[3], space[4])
+    space = np.zeros((6, states, states, LANES))
+    return Matrices(space[0], space[1], space[2], space[3], space[4], space[5, 0])
 
 
-@helper
-def exponentiate(matrices: Matrices, differentiated: bool) -> None:
-    generator, direction, exponential, derivative, product = matrices
-    states, fastest, squarings = len(generator), 0.0, 0
-    for i in range(states):
-        for j in range(states):
-            fastest = max(fastest, abs(generator[i, j]))
-            exponential[i, j], derivative[i, j] = i == j, 0.0
+@routine
+def exponentiate(matrices: Matrices, fastest: float, differentiated: bool) -> None:
+    """`fastest` is a bound on the generator's entries."""
+    generator, direction, exponential, derivative, product, change = matrices
+    states, squarings = len(generator), 0
     while fastest > _LONGEST:
         fastest, squarings = fastest / 2, squarings + 1
-    _set(generator, 0.5**squarings, generator)
-    _set(direction, 0.5**squarings, direction)
+    scale = 0.5**squarings
+    for row in range(states):
+        for column in range(states):
+            for i in range(LANES):
+                generator[row, column, i] *= scale
+                direction[row, column, i] *= scale
+                exponential[row, column, i], derivative[row, column, i] = row == column, 0.0
     for term in range(_TERMS + states, 0, -1):  # Horner's rule
         if differentiated:
-            _add_product(generator, derivative, False, product)
-            _add_product(direction, exponential, True, product)
-            _set(derivative, 1 / term, product)
-        _add_product(generator, exponential, False, product)
-        _set(exponential, 1 / term, product)
-        for i in range(states):
-            exponential[i, i] += 1
-    for squaring in range(1, squarings + 1):
+            _differentiate(generator, direction, exponential, derivative, 1 / term, product)
+        _multiply(generator, exponential, 1 / term, product)
+        for state in range(states):
+            for i in range(LANES):
+                change[state, i] = exponential[state, state, i]
+                exponential[state, state, i] += 1
+    for _ in range(squarings):
         if differentiated:
-            _add_product(exponential, derivative, False, product)
-            _add_product(derivative, exponential, True, product)
-            _set(derivative, 1.0, product)
-        _add_product(exponential, exponential, False, product)
-        _set(exponential, 1.0, product)
-        for i in range(states):
-            exponential[i, i] = math.exp(generator[i, i] * 2.0**squaring)
+            _differentiate(exponential, derivative, exponential, derivative, 1.0, product)
+        _multiply(exponential, exponential, 1.0, product)
+        for state in range(states):
+            for i in range(LANES):
+                less = change[state, i] = change[state, i] * (2 + change[state, i])
+                exponential[state, state, i] = 1 + less if less > -0.5 else product[state, state, i]
 
 
 @helper
-def _add_product(left: Array, right: Array, kept: bool, total: Array) -> None:
-    """Adds `left @ right` to the total, or to 0 if that is not kept."""
-    for i in range(len(left)):
-        for j in range(len(left)):
-            cell = total[i, j] if kept else 0.0
-            for k in range(len(left)):
-                cell += left[i, k] * right[k, j]
-            total[i, j] = cell
+def _multiply(left: Array, right: Array, factor: float, product: Array) -> None:
+    """`right` becomes `factor * left @ right`. Both are upper triangular."""
+    for row in range(len(left)):
+        for column in range(row, len(left)):
+            _clear(product[row, column])
+            for middle in range(row, column + 1):
+                _add(left[row, middle], right[middle, column], factor, product[row, column])
+    for row in range(len(left)):
+        for column in range(row, len(left)):
+            _copy(product[row, column], right[row, column])
 
 
 @helper
-def _set(target: Array, factor: float, source: Array) -> None:
-    for i in range(len(source)):
-        for j in range(len(source)):
-            target[i, j] = factor * source[i, j]
+def _differentiate(
+    left: Array, by_left: Array, right: Array, by_right: Array, factor: float, product: Array
+) -> None:
+    """`by_right` becomes the derivative of that product."""
+    for row in range(len(left)):
+        for column in range(row + 1):
+            total = product[row, column]
+            _clear(total)
+            for middle in range(row, len(left)):
+                _add(left[row, middle], by_right[middle, column], factor, total)
+            for middle in range(column + 1):
+                _add(by_left[row, middle], right[middle, column], factor, total)
+    for row in range(len(left)):
+        for column in range(row + 1):
+            _copy(product[row, column], by_right[row, column])
+
+
+@helper
+def _add(first: Array, second: Array, factor: float, total: Array) -> None:
+    for i in range(LANES):
+        total[i] += factor * first[i] * second[i]
+
+
+@helper
+def _copy(source: Array, target: Array) -> None:
+    for i in range(LANES):
+        target[i] = source[i]
+
+
+@helper
+def _clear(values: Array) -> None:
+    for i in range(LANES):
+        values[i] = 0.0

@@ -47,6 +47,20 @@ class Layout(NamedTuple):
     times: Array
     mixing: sparse.csr_array
     """Gives the table's rows from the cumulative hazards at `times`, over the hazards there."""
+    pairs: int
+    """How many spans have two steps. Their rows follow row 0, two by two."""
+
+    def table(self, columns: list[Array]) -> Array:
+        """For one hazard: a column for its baseline, and one for each derivative.
+
+        A hazard that is steep within a span would make one step's share negative, and chances could
+        then exceed 1. That step's share goes to the other, which keeps their sum.
+        """
+        table = self.mixing @ np.column_stack(columns)
+        (negative,) = np.nonzero(table[1 : 1 + 2 * self.pairs, 0] < 0)
+        table[1 + (negative ^ 1)] += table[1 + negative]
+        table[1 + negative] = 0
+        return table
 
 
 def span_counts(panel: Panel, forms: Collection[Form], fineness: Array | float) -> Array:
@@ -82,7 +96,8 @@ def lay_out(panel: Panel, death: int | None, forms: Collection[Form], counts: Ar
     person = np.searchsorted(panel.first, visit, "right") - 1
     by_step = row, np.where(seen, panel.reading[visit], UNSEEN)
     steps, place = _in_blocks(person, by_step, (panel.state[panel.first[:-1]], deaths))
-    return Layout(steps, place, times, _mixing(columns, weights, moments, len(times)))
+    mixing = _mixing(columns, weights, moments, len(times))
+    return Layout(steps, place, times, mixing, 0 if constant else len(distinct))
 
 
 def _spans(starts: Array, ends: Array, counts: Array, root: int) -> tuple[Array, Array]:

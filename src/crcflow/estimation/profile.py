@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -191,11 +192,21 @@ class _RoughWalk(_Walk):
         return all(walk.excess(far) < 0 for far in distances for walk in walks)
 
     def _top(self, value: float, starts: Sequence[Array]) -> Summit:
-        fit = self.fit
-        assert isinstance(fit.likelihood, Integrated)
+        """It starts from the last of the starts, and tries the others only if that is far off."""
+        fit, likelihood = self.fit, self.fit.likelihood
+        assert isinstance(likelihood, Integrated)
+        evaluate = cache(lambda point: likelihood.rough(np.array(point)))
+
+        def climbed(starts: Sequence[Array], goal: float, steps: int) -> Summit:
+            def rough(point: Array) -> Evaluation:
+                return evaluate(tuple(point))
+
+            return _held(fit, rough, self.index, value, starts, goal=goal, steps=steps)
+
+        if climbed(starts[-1:], np.inf, 0).at.value > fit.log_likelihood - _PROBE**2:
+            starts = starts[-1:]
         for goal, margin in _ROUGH_CLIMBS:
-            limits = {"goal": goal, "steps": _ROUGH_STEPS}
-            top = _held(fit, fit.likelihood.rough, self.index, value, starts, **limits)
+            top = climbed(starts, goal, _ROUGH_STEPS)
             spare, starts = 2 * (fit.log_likelihood - top.at.value) - Z_95**2, [top.point]
             if spare < 0 or (spare > margin and decrement(top.at) < goal):
                 break

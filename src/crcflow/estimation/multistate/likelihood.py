@@ -86,7 +86,7 @@ class MultistateLikelihood:
     @np.errstate(all="ignore")
     def terms(self, point: Array) -> tuple[Array, Array]:
         """Each person's log-likelihood, and their scores by coordinate and person."""
-        steps, place, times, *_ = layout = self._layout
+        steps, place, *_ = self._layout
         parts = [(part, point[own]) for part, own in self.intensities]
         levels = np.zeros((len(self._flows.source), len(steps.start)))
         levels[:, place] = np.vstack([part.levels(own) for part, own in parts])
@@ -94,7 +94,7 @@ class MultistateLikelihood:
         estimated = chances.shape if self.structure.errors else (0, 0)
         shapes = (), (len(self._flows.wanted),), estimated
         out = Passed(*(np.zeros((*shape, len(steps.start))) for shape in shapes))
-        table = np.hstack([layout.table(part.columns(own, times)) for part, own in parts])
+        table = self._constant_table if self.constant else self._table(parts)
         run(steps, self._flows._replace(level=levels), table, chances, out)
 
         slopes, scores = out.slopes[:, place], []
@@ -107,6 +107,15 @@ class MultistateLikelihood:
             whole = weighted[1 : 1 + len(self.structure.states)].sum(axis=0)
             scores.append((weighted[1 + seen] - own * whole)[None, place])
         return np.log(out.likelihood[place]), np.vstack(scores)
+
+    def _table(self, parts: list[tuple[Intensity, Array]]) -> Array:
+        layout = self._layout
+        return np.hstack([layout.table(part.columns(own, layout.times)) for part, own in parts])
+
+    @cached_property
+    def _constant_table(self) -> Array:
+        """Baselines with no shape are the same at every point."""
+        return self._table([(part, np.zeros(part.size)) for part, _ in self.intensities])
 
     def chances(self, point: Array) -> Array:
         """By reading and true state, with the estimated errors."""

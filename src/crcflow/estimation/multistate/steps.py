@@ -58,8 +58,9 @@ class Layout(NamedTuple):
         """
         table = self.mixing @ np.column_stack(columns)
         (negative,) = np.nonzero(table[1 : 1 + 2 * self.pairs, 0] < 0)
-        table[1 + (negative ^ 1)] += table[1 + negative]
-        table[1 + negative] = 0
+        if len(negative):
+            table[1 + (negative ^ 1)] += table[1 + negative]
+            table[1 + negative] = 0
         return table
 
 

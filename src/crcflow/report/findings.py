@@ -128,7 +128,7 @@ def _independent_count(inside: pd.Series, independent: pd.Series) -> str:
         return "No result is an independent test, so none that agrees is support for the model."
     text = f"Independent results inside their prediction intervals: {share(inside[independent])}."
     if others := int((~independent).sum()):
-        text += f" {counted(others, 'other is', 'others are')} not independent: a miss there counts"
+        text += f" Another {counted(others, 'is', 'are')} not independent: a miss there counts"
         text += " against the model, and agreement counts for nothing."
     return text
 

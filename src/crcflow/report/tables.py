@@ -46,7 +46,7 @@ def validation(results: Results) -> Rows:
             labels.value(name, row.predicted),
             labels.interval(name, row.predicted_low, row.predicted_high),
             ("Only just" if only_just_inside(row) else yes_no(row.inside))
-            + ", and so is no effect" * (row.inside and row.holds_no_effect is True),
+            + ", but so is no effect" * (row.inside and row.holds_no_effect is True),
             independence(row),
         ]
 

@@ -11,7 +11,7 @@ from crcflow.basics.arrays import Array
 from crcflow.estimation.likelihood import Coefficient, Evaluation
 from crcflow.estimation.multistate.forward import Flows, Passed, run
 from crcflow.estimation.multistate.intensity import Intensity
-from crcflow.estimation.multistate.steps import Layout, lay_out, span_counts
+from crcflow.estimation.multistate.steps import Layout, are_constant, lay_out, span_counts
 from crcflow.estimation.multistate.structure import Form, Panel, Structure
 
 _STEP = 1e-7  # between the exact gradients whose difference gives the Hessian
@@ -36,8 +36,7 @@ class MultistateLikelihood:
 
     @property
     def constant(self) -> bool:
-        """If so, one span for each interval is exact."""
-        return self.forms == {"exponential"}
+        return are_constant(self.forms)
 
     @cached_property
     def spans(self) -> Array:

@@ -7,7 +7,6 @@ So the chance of staying in a state is exact, even where a Weibull hazard is inf
 `fitting.py` checks the error of the rest, and asks for more spans where they are needed.
 """
 
-from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -64,21 +63,26 @@ class Layout(NamedTuple):
         return table
 
 
-def span_counts(panel: Panel, forms: Collection[Form], fineness: Array | float) -> Array:
+def are_constant(forms: set[Form]) -> bool:
+    """If so, one span for each interval is exact."""
+    return forms == {"exponential"}
+
+
+def span_counts(panel: Panel, forms: set[Form], fineness: Array | float) -> Array:
     """For each interval between visits. `fineness` is a factor for each person, or for all."""
     starts, ends = panel.time[panel.later - 1], panel.time[panel.later]
     shares = np.zeros_like(ends)
     if "gompertz" in forms:
         shares = (ends - starts) / np.ptp(panel.time)
-    if _POWERS_OF_TIME & set(forms):
+    if _POWERS_OF_TIME & forms:
         shares = np.maximum(shares, 1 - (starts / ends) ** (1 / _ROOT))
     factors = np.broadcast_to(fineness, len(panel)).repeat(np.diff(panel.first) - 1)
     return np.ceil(factors * np.maximum(_FIRST_SPANS * shares, _SHORTEST) - 1e-9).astype(int)
 
 
-def lay_out(panel: Panel, death: int | None, forms: Collection[Form], counts: Array) -> Layout:
-    visits, constant = panel.later, set(forms) == {"exponential"}
-    root = _ROOT if _POWERS_OF_TIME & set(forms) else 1
+def lay_out(panel: Panel, death: int | None, forms: set[Form], counts: Array) -> Layout:
+    visits, constant = panel.later, are_constant(forms)
+    root = _ROOT if _POWERS_OF_TIME & forms else 1
     spans, of_visit = _spans(panel.time[visits - 1], panel.time[visits], counts, root)
     distinct, span = np.unique(spans[:, 0] + 1j * spans[:, 1], return_inverse=True)
     points = np.column_stack([distinct.real, (distinct.real + distinct.imag) / 2, distinct.imag])

@@ -51,9 +51,7 @@ COEFFICIENTS = {
     "other_cause_slope": "other_cause[age]",
     "cancer_hazard": "cancer.log_rate",
 }
-_STEPS = (
-    np.arange(-64, 65) / 16
-)  # of the tanh-sinh rule, which suits a hazard that is infinite at 0
+_STEPS = np.arange(-64, 65) / 16  # of the tanh-sinh rule, which suits a hazard infinite at 0
 _NODES = (1, 2)  # the axes of a patient's nodes
 _TOLERANCE = 1e-5  # for the change in a patient's term when half of them are left out
 

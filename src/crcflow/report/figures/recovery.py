@@ -8,15 +8,7 @@ import pandas as pd
 from crcflow.analysis.recovery import WIDEST
 from crcflow.basics.arrays import Z_95
 from crcflow.report.figures.intervals import draw_intervals
-from crcflow.report.figures.style import (
-    GREY,
-    SERIES,
-    Drawn,
-    label_log_axis,
-    legend,
-    panels,
-    synthetic,
-)
+from crcflow.report.figures.style import GREY, SERIES, Drawn, legend, panels, synthetic
 from crcflow.report.labels import Labels
 
 _LARGEST = 100  # ratio that is drawn
@@ -48,7 +40,6 @@ def recovery(table: pd.DataFrame, labels: Labels) -> Drawn:
         ax.axvline(mark, color=GREY, linewidth=0.8, zorder=1)
         ax.set_xlabel(label)
     axes[2].set_xscale("log")
-    label_log_axis(axes[2].xaxis)
     axes[2].set_xticks(
         [1, WIDEST, 10, _LARGEST], ["1", f"{WIDEST:g}", "10", f"{_LARGEST}+"], minor=False
     )

@@ -18,12 +18,12 @@ from crcflow.basics.errors import InputError
 from crcflow.basics.schema import Schema
 from crcflow.estimation.multistate.fitting import examine_multistate, fit_multistate, regressions_of
 from crcflow.estimation.profile import examine
-from crcflow.estimation.survival import Sample, fit_survival, regression_of
+from crcflow.estimation.survival import fit_survival, regression_of
 from crcflow.study.multistate import MultistateModel
 from crcflow.study.options import Covariates, DistributionName
-from crcflow.study.panels import PanelReading, Readings, read_panel
-from crcflow.study.patients import SurvivalReading, read_survival
-from crcflow.study.records import Problem, omission_notes
+from crcflow.study.records.audit import Problem, omission_notes
+from crcflow.study.records.panels import PanelReading, Readings, read_panel
+from crcflow.study.records.survival import SurvivalReading, read_survival, sample_of
 from crcflow.study.three_state.options import Choice, VisitReading
 from crcflow.study.three_state.visits import read_visits
 
@@ -43,7 +43,7 @@ Result = TypeVar("Result", bound=Fitted)
 
 
 class FitWarning(UserWarning):
-    """A fit failed, or records were left out of it."""
+    """A fit failed, records were left out of it, or they may have been misunderstood."""
 
 
 def three_state(
@@ -96,7 +96,7 @@ def three_state(
     records = read_visits(visits, reading, choice.covariates)
     chosen = choose(records.cohort, choice)
     result = summarise(records, chosen, find_intervals(chosen.fit, plan))
-    return _warned(result)
+    return _warned(result, records.cautions)
 
 
 def survival(
@@ -111,8 +111,9 @@ def survival(
     reference: Mapping[str, Any] | None = None,
     omit_invalid: bool = False,
     baseline: str | None = None,
+    event_value: Any = None,
 ) -> SurvivalFit:
-    """Fit a distribution to right-censored times, with a row a patient."""
+    """Fit a distribution to censored times, with a row a patient."""
     model = _SurvivalModel.parse({"distribution": distribution, "covariates": covariates})
     reading = SurvivalReading.parse(
         {
@@ -120,25 +121,29 @@ def survival(
             "reference": reference or {},
             "baseline": baseline,
             "omit_invalid": omit_invalid,
+            "event_value": () if event_value is None else event_value,
         }
     )
     plan = IntervalPlan.parse({"intervals": intervals, "resamples": resamples, "seed": seed})
-    values, found, omitted = read_survival(patients, reading, model.covariates)
-    sample = Sample(values["time"], values["event"] == 1, found)
+    records = read_survival(patients, reading, model.covariates)
+    _, found, omitted, cautions = records
+    sample = sample_of(records)
     fit = examine(fit_survival(sample, model.distribution, tuple(model.covariates)))
     regressions = [(regression_of(fit), 0)]
-    shared = shared_fields(fit, find_intervals(fit, plan), omitted, regressions=regressions)
+    shared = shared_fields(
+        fit, find_intervals(fit, plan), omitted, found.values(), cautions, regressions
+    )
     if not sample.event.any():
         shared["failures"].append("No patient had the event.")
     events = int(sample.event.sum())
-    return _warned(SurvivalFit(**shared, events=events, distribution=model.distribution))
+    return _warned(SurvivalFit(**shared, events=events, distribution=model.distribution), cautions)
 
 
 def multistate(
     visits: Records,
     transitions: str | Sequence[str],
     *,
-    death: int | str | None = None,
+    death: int | str | Sequence[int | str] | None = None,
     misclassification: str | Sequence[str] = (),
     covariates: str | Sequence[str] = (),
     hazards: Mapping[str, str] | None = None,
@@ -150,12 +155,13 @@ def multistate(
     reference: Mapping[str, Any] | None = None,
     omit_invalid: bool = False,
     baseline: str | None = None,
+    states: Mapping[Any, int | str] | None = None,
 ) -> MultistateFit:
     """Fit a progressive Markov model to states that are seen at visits, perhaps with error."""
     model = MultistateModel.parse(
         {
             "transitions": transitions,
-            "death": death,
+            "death": () if death is None else death,
             "misclassification": misclassification,
             "covariates": covariates,
             "hazards": hazards or {},
@@ -168,17 +174,18 @@ def multistate(
             "baseline": baseline,
             "omit_invalid": omit_invalid,
             "censored": censored,
+            "states": states or {},
         }
     )
     plan = IntervalPlan.parse({"intervals": intervals, "resamples": resamples, "seed": seed})
-    structure, names = model.structure(), list(dict.fromkeys(name for name, _ in model.terms))
-    if reading.censored in structure.states:
-        raise InputError(f"censored: {censored} is a state of the model. Use another, such as 99.")
-    panel, omitted = read_panel(visits, reading, Readings(structure, reading.censored), names)
+    structure = model.structure(reading.states)
+    names = list(dict.fromkeys(name for name, _ in model.terms))
+    panel, omitted, cautions = read_panel(visits, reading, Readings(structure), names)
     fit = examine_multistate(fit_multistate(panel, structure))
-    shared = shared_fields(fit, find_intervals(fit, plan), omitted, regressions=regressions_of(fit))
-    errors = error_chances(fit)
-    return _warned(MultistateFit(**shared, visits=len(panel.time), misclassification=errors))
+    found, limits = {**panel.covariates, **panel.changing}, find_intervals(fit, plan)
+    shared = shared_fields(fit, limits, omitted, found.values(), cautions, regressions_of(fit))
+    result = MultistateFit(**shared, visits=len(panel.time), misclassification=error_chances(fit))
+    return _warned(result, cautions)
 
 
 class _SurvivalModel(Schema):
@@ -186,7 +193,9 @@ class _SurvivalModel(Schema):
     covariates: Covariates
 
 
-def _warned(result: Result) -> Result:
+def _warned(result: Result, cautions: Sequence[str]) -> Result:
+    for caution in cautions:
+        warnings.warn(caution, FitWarning, stacklevel=3)
     for note in omission_notes(list(map(Problem._make, result.omitted.itertuples(index=False)))):
         warnings.warn(f"{note} The result's `omitted` lists them.", FitWarning, stacklevel=3)
     if result.failures:

@@ -10,8 +10,8 @@ from support import ROOT, TARGETS, VISITS
 
 from crcflow import fit
 from crcflow.basics.errors import InputError
-from crcflow.basics.tables import read_rows
-from crcflow.basics.text_files import LARGEST_TABLE, read_yaml
+from crcflow.files.tables import read_rows
+from crcflow.files.text_files import LARGEST_TABLE, read_yaml
 from crcflow.study.targets import TargetRow
 
 DAY = pd.Timedelta(days=1)

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from crcflow.basics.errors import InputError
 from crcflow.basics.results import read_table, write_table
 from crcflow.basics.schema import Schema
-from crcflow.basics.tables import parse_number, read_rows
-from crcflow.basics.text_files import read_yaml
+from crcflow.files.tables import parse_number, read_rows
+from crcflow.files.yaml_files import read_yaml
 
 
 class Row(Schema):

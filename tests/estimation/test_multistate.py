@@ -14,7 +14,7 @@ from crcflow.estimation.likelihood import values_at
 from crcflow.estimation.multistate.fitting import refined
 from crcflow.estimation.multistate.likelihood import MultistateLikelihood
 from crcflow.study.multistate import MultistateModel
-from crcflow.study.panels import PanelReading, Readings, read_panel
+from crcflow.study.records.panels import PanelReading, Readings, read_panel
 
 TRANSITIONS, ERRORS = ["1-2", "1-4", "2-3", "2-4", "3-4"], ["1-2", "2-1", "2-3"]
 RATES = {(0, 1): 0.15, (0, 3): 0.03, (1, 2): 0.3, (1, 3): 0.05, (2, 3): 0.4}

@@ -17,7 +17,7 @@ from crcflow.estimation.multistate import fitting
 from crcflow.estimation.multistate.likelihood import MultistateLikelihood
 from crcflow.estimation.multistate.squaring import empty_matrices, exponentiate
 from crcflow.study.multistate import MultistateModel
-from crcflow.study.panels import PanelReading, Readings, read_panel
+from crcflow.study.records.panels import PanelReading, Readings, read_panel
 
 ILLNESS_DEATH = ["1-2", "1-3", "2-3"]
 GOMPERTZ = {"1-2": "gompertz", "1-3": "gompertz"}

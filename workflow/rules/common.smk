@@ -1,10 +1,12 @@
 from contextlib import contextmanager
+from functools import reduce
 
 from snakemake.exceptions import WorkflowError
 
 from crcflow.basics.errors import InputError
 from crcflow.basics.fingerprint import note_inputs, require_unchanged
 from crcflow.basics.home import HOME
+from crcflow.files.yaml_files import reread
 from crcflow.models.registry import ESTIMATED
 from crcflow.pipeline import adjustments
 from crcflow.pipeline.decision_plan import DecisionPlan
@@ -37,7 +39,7 @@ with without_traceback():
         note_inputs([])
     require_unchanged()  # a job that waited in a queue reads everything afresh
     read_config(CONFIG_FILES)
-    project = load_project(config)
+    project = load_project(reduce(reread, CONFIG_FILES, config))
 
 if IS_MAIN:
     note_inputs([*CONFIG_FILES, *project.files])

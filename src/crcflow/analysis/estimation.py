@@ -16,7 +16,7 @@ from crcflow.basics.wording import listed
 from crcflow.estimation.fit import Fit
 from crcflow.models.contract import Model
 from crcflow.study.parameter_sets import ParameterSets
-from crcflow.study.records import Problem, omission_notes
+from crcflow.study.records.audit import Problem, omission_notes
 
 DRAWS = 4000
 Conversion = Callable[[Columns], Columns]

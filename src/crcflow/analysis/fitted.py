@@ -1,6 +1,6 @@
 """What the functions of `crcflow.fit` return."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,11 +9,12 @@ import pandas as pd
 
 from crcflow.analysis.estimates import Intervals, estimates
 from crcflow.basics.arrays import Z_95
+from crcflow.estimation.covariates import Covariate
 from crcflow.estimation.fit import Fit
 from crcflow.estimation.multistate.likelihood import MultistateLikelihood
 from crcflow.estimation.rare_levels import failures_by_level
 from crcflow.estimation.regression import Regression
-from crcflow.study.records import Problem, omission_notes
+from crcflow.study.records.audit import Problem, omission_notes
 
 _SIDES = np.array([-1, 1])
 
@@ -31,6 +32,7 @@ class Fitted:
     parameters: pd.DataFrame
     covariance: pd.DataFrame = field(repr=False)
     omitted: pd.DataFrame = field(repr=False)
+    levels: pd.DataFrame = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,7 @@ def shared_fields(
     fit: Fit,
     intervals: Intervals,
     omitted: Sequence[Problem],
+    covariates: Iterable[Covariate],
     cautions: Sequence[str] = (),
     regressions: Sequence[tuple[Regression, int]] = (),
 ) -> dict[str, Any]:
@@ -64,6 +67,14 @@ def shared_fields(
         "parameters": estimates(fit, intervals.limits).set_index("parameter"),
         "covariance": pd.DataFrame(fit.covariance, fit.names, fit.names),
         "omitted": pd.DataFrame(omitted, columns=Problem._fields),
+        "levels": pd.DataFrame(
+            [
+                (own.name, level, count, level == own.levels[0])
+                for own in covariates
+                for level, count in (own.counts if own.levels else {}).items()
+            ],
+            columns=["covariate", "level", "count", "reference"],
+        ),
     }
 
 

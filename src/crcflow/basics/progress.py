@@ -4,6 +4,9 @@ import logging
 import time
 
 LOG = logging.getLogger("crcflow")
+UNDERSTOOD = logging.getLogger("crcflow_check")
+"""What was made of each table. Only `crcflow check` listens."""
+UNDERSTOOD.propagate = False
 SECONDS_BETWEEN_LINES = 5.0
 
 

@@ -30,7 +30,11 @@ Format = Annotated[int, AfterValidator(_known_format)]
 
 class Schema(BaseModel):
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
     )
     free_text: ClassVar[tuple[str, ...]] = ()
     """As a table's row: the columns whose letter case is kept."""
@@ -55,7 +59,7 @@ class Schema(BaseModel):
 
 
 def _sentence(error: Mapping[str, Any]) -> str:
-    key = ".".join(str(part) for part in error["loc"] if part != "[key]")
+    key = ".".join(str(part) for part in error["loc"] if not str(part).startswith("["))
     if error["type"] == "value_error":
         cause = str(error["ctx"]["error"])
     elif error["type"] == "missing":

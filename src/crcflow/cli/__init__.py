@@ -1,6 +1,5 @@
 """The `crcflow` command."""
 
-import argparse
 import io
 import os
 import sys
@@ -9,12 +8,11 @@ from importlib.metadata import version
 
 from crcflow.basics.errors import InputError
 from crcflow.cli import check, fit, project, simulate
+from crcflow.cli.arguments import Parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(
-        prog="crcflow", description="Natural-history models of colorectal cancer."
-    )
+    parser = Parser(prog="crcflow", description="Natural-history models of colorectal cancer.")
     parser.add_argument("--version", action="version", version=version("crcflow"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for command in (project, check, simulate, fit):

@@ -1,11 +1,14 @@
 """`crcflow check`."""
 
 import argparse
+import logging
 import sys
 from pathlib import Path
 from typing import Any
 
+from crcflow.basics.progress import UNDERSTOOD
 from crcflow.study.project import DEFAULT_CONFIG, load_project, read_config
+from crcflow.study.records.audit import MISSED
 
 
 def add_to(commands: Any) -> None:
@@ -17,7 +20,12 @@ def add_to(commands: Any) -> None:
 
 
 def _check(options: argparse.Namespace) -> None:
-    project = load_project(read_config([DEFAULT_CONFIG, *options.configfile]))
+    UNDERSTOOD.setLevel(logging.INFO)
+    UNDERSTOOD.addHandler(printer := logging.StreamHandler())
+    try:
+        project = load_project(read_config([DEFAULT_CONFIG, *options.configfile]))
+    finally:
+        UNDERSTOOD.removeHandler(printer)
     for name, study in {**project.studies, **project.screening_studies}.items():
         print(
             f"{name}: valid. {len(study.definition.arms)} arms, {len(study.priors)} calibrated "
@@ -27,4 +35,5 @@ def _check(options: argparse.Namespace) -> None:
     for name, fitted in project.visit_studies.items():
         print(f"{name}: valid. {len(fitted.visits.cohort):,} people.", file=sys.stderr)
         for problem in fitted.visits.omitted:
-            print(f"{name}: {problem} This {problem.omitted} is left out.", file=sys.stderr)
+            if problem.kind != MISSED:
+                print(f"{name}: {problem} This {problem.omitted} is left out.", file=sys.stderr)

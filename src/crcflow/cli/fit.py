@@ -7,11 +7,11 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from crcflow.basics.errors import located
+from crcflow.basics.errors import InputError, located
 from crcflow.basics.progress import LOG
-from crcflow.basics.tables import parse_number
-from crcflow.cli.arguments import names, pairs, whole
+from crcflow.cli.arguments import GIVEN, mapping, names, pairs, refuse_idle, whole
 from crcflow.estimation.families import FAMILIES
+from crcflow.files.numbers import parse_number
 
 _MANY = {"type": names, "action": "extend", "default": []}
 _MAPPED = {"type": pairs, "action": "extend", "default": []}
@@ -63,11 +63,14 @@ def _add_three_state(add: Any, reading: Any) -> None:
 def _add_survival(add: Any, reading: Any) -> None:
     add("--distribution", required=True, metavar="DIST")
     add("--covariates", **_MANY, metavar="A,B")
+    reading(
+        "--event-value", **_MANY, metavar="V", help="what means an event; default: 1, yes, dead"
+    )
 
 
 def _add_multistate(add: Any, reading: Any) -> None:
     add("--transitions", **_MANY, required=True, metavar="1-2,2-3", help="each to a higher state")
-    add("--death", metavar="STATE", help="a state whose time of entry is exact")
+    add("--death", **_MANY, metavar="3,4", help="absorbing states whose times of entry are exact")
     add("--misclassification", **_MANY, metavar="1-2,2-1", help="true state, then observed")
     add("--covariates", **_MANY, metavar="A,B:1-2", help="on every transition, or on one")
     add(
@@ -76,6 +79,7 @@ def _add_multistate(add: Any, reading: Any) -> None:
         metavar="1-2=weibull",
         help="exponential (the default), weibull, gompertz or piecewise (two Weibulls and a knot)",
     )
+    reading("--states", **_MAPPED, metavar="clear=1", help="the file's words for the states")
     reading("--censored", metavar="STATE", help="the state of a row that only says alive")
 
 
@@ -93,7 +97,7 @@ def _add_intervals(add: Any) -> None:
 def _add_reading(add: Any) -> None:
     add("--columns", **_MAPPED, metavar="time=years", help="the file's own names for columns")
     add("--reference", **_MAPPED, metavar="sex=male", help="a categorical covariate's base level")
-    add("--baseline", metavar="COLUMN", help="with dates: each person's start, or 'first' visit")
+    add("--baseline", metavar="COLUMN", help="count times from this start, or 'first' visit")
     add("--omit-invalid", action="store_true", help="leave out and list unusable records")
 
 
@@ -106,7 +110,7 @@ _MODELS = {
     "survival": (
         _add_survival,
         "a distribution for censored times",
-        "a row a patient: time, event",
+        "a row a patient: time, event; or with --columns, also entry, or left and right",
     ),
     "multistate": (
         _add_multistate,
@@ -117,13 +121,14 @@ _MODELS = {
 
 
 def _fit(options: argparse.Namespace) -> int:
+    _refuse_idle_flags(options)
     from crcflow import fit
     from crcflow.cli import printing
 
-    own = ("command", "function", "file", "json")
+    own = ("command", "function", "file", "json", GIVEN)
     arguments = {key: value for key, value in vars(options).items() if key not in own}
     for key in arguments.keys() & {"columns", "states", "reference", "hazards"}:
-        arguments[key] = dict(arguments[key])
+        arguments[key] = mapping(f"--{key}", arguments[key])
     if "visit_times" in arguments:
         with located("--visit-times"):
             arguments["visit_times"] = [parse_number(time) for time in options.visit_times]
@@ -136,3 +141,16 @@ def _fit(options: argparse.Namespace) -> int:
     for message in printing.messages(result, options.file):
         print(f"crcflow: {message}", file=sys.stderr)
     return 0 if result.converged else 1
+
+
+def _refuse_idle_flags(options: argparse.Namespace) -> None:
+    if options.intervals != "bootstrap":
+        refuse_idle(options, ["resamples", "seed"], "--intervals bootstrap")
+    if options.function != "three_state":
+        return
+    if not options.compare:
+        refuse_idle(options, ["criterion"], "--compare")
+    if not options.select:
+        refuse_idle(options, ["significance"], "--select")
+    elif not (options.first_covariates or options.second_covariates):
+        raise InputError("--select has no effect without covariates. Name some, or remove it.")

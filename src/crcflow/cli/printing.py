@@ -13,7 +13,7 @@ from crcflow.analysis.three_state.result import ThreeStateFit
 from crcflow.basics.results import plain
 from crcflow.report.rows import estimates, figure, interval
 from crcflow.report.three_state import rows
-from crcflow.study.records import Problem
+from crcflow.study.records.audit import MISSED, Problem
 
 _ASCII = str.maketrans({"\N{MINUS SIGN}": "-", "\N{INFINITY}": "inf"})
 
@@ -37,6 +37,11 @@ def as_text(result: Fitted) -> str:
         f"Estimates, with 95% {INTERVALS[result.intervals]} intervals\n"
         + _aligned(estimates(result.parameters.reset_index())),
     ]
+    levels = [["Covariate", "Level", "Count", ""]] + [
+        [name, level, f"{count:,}", "reference" * reference]
+        for name, level, count, reference in result.levels.itertuples(index=False)
+    ]
+    tables = {"Levels": levels} | tables
     blocks += [f"{title}\n{_aligned(own)}" for title, own in tables.items() if len(own) > 1]
     return "\n\n".join(blocks)
 
@@ -66,7 +71,8 @@ def _own_parts(result: Fitted) -> tuple[str, dict[str, list[list[str]]]]:
 
 def messages(result: Fitted, file: Path) -> Iterator[str]:
     for problem in map(Problem._make, result.omitted.itertuples(index=False)):
-        yield f"{file}, {problem} This {problem.omitted} is left out."
+        if problem.kind != MISSED:
+            yield f"{file}, {problem} This {problem.omitted} is left out."
     yield from result.notes
     if result.failures:
         yield " ".join(["the fit failed.", *result.failures])

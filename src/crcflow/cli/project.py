@@ -1,11 +1,13 @@
 """`crcflow init` and `crcflow run`."""
 
 import argparse
+import re
 import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +15,10 @@ import platformdirs
 
 from crcflow.basics.errors import InputError
 from crcflow.basics.home import HOME
+from crcflow.files.yaml_files import require_utf_8
 
+_SYNONYMS = {"-c": "--cores", "-C": "--config", "--configfiles": "--configfile"}
+_SYNONYMS |= {"-j": "--jobs", "-d": "--directory", "-R": "--forcerun", "-U": "--until"}
 _COPIED = ("config", "data")
 _REPORT, _PROFILES = Path("results/report/index.html"), HOME / "workflow/profiles"
 
@@ -51,6 +56,7 @@ def run(arguments: Sequence[str]) -> int:
         or _has(arguments, "--directory", "-d")
     ):
         raise InputError("there is no config/config.yaml here. Make one with `crcflow init DIR`.")
+    _check_flags(arguments)
     own: list[str] = []
     for part in (part for argument in arguments for part in _split_profile(argument)):
         own += _profiles(part) if own[-1:] == ["--profile"] else [part]
@@ -71,6 +77,23 @@ def run(arguments: Sequence[str]) -> int:
     if not snakemake.returncode and _REPORT.is_file() and _REPORT.stat().st_mtime_ns != before:
         print(f"Report: {_REPORT.resolve()}", file=sys.stderr)
     return snakemake.returncode
+
+
+def _check_flags(arguments: Sequence[str]) -> None:
+    """Snakemake keeps only the last of a repeated flag, and opens config files itself."""
+    uses: list[list[str]] = [[""]]
+    for argument in takewhile(lambda own: own != "--", arguments):
+        if found := re.fullmatch(r"(--[\w-]+|-[a-zA-Z])=?(.*)", argument, re.DOTALL):
+            uses.append([_SYNONYMS.get(found[1], found[1]), *filter(None, [found[2]])])
+        else:
+            uses[-1].append(argument)
+    given: dict[str, list[str]] = {}
+    for flag, *values in uses:
+        if flag != "--profile" and given.setdefault(flag, values) != values:
+            raise InputError(f"{flag} is given twice, and only the last would count. Give it once.")
+    for path in map(Path, ["config/config.yaml", *given.get("--configfile", [])]):
+        if path.is_file():
+            require_utf_8(path)
 
 
 def _profiles(name: str) -> list[str]:

@@ -12,10 +12,10 @@ import numpy as np
 from crcflow.basics.errors import InputError, located
 from crcflow.basics.home import HOME
 from crcflow.basics.seeds import derive
-from crcflow.basics.sheets import read_sheet
-from crcflow.basics.tables import parse_number
-from crcflow.basics.text_files import read_yaml
-from crcflow.cli.arguments import whole
+from crcflow.cli.arguments import mapping, refuse_idle, whole
+from crcflow.files.numbers import why_no_number
+from crcflow.files.sheets import Form, needing, read_sheet
+from crcflow.files.yaml_files import read_yaml
 from crcflow.models.arm import Arm
 from crcflow.models.contract import Simulated
 from crcflow.study.claims import parse_assignment
@@ -54,7 +54,10 @@ def _simulate(options: argparse.Namespace) -> None:
     if options.parameters:
         arm = replace(arm, values={**arm.values, **_one_set(options.parameters, study)})
     with located("--set"):
-        arm = arm.pin(dict(map(parse_assignment, options.set)))
+        changes = list(map(parse_assignment, options.set))
+    changed = mapping("--set", changes)
+    with located("--set"):
+        arm = arm.pin(changed)
     result = _run(arm, options)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(["outcome", "value", "standard_error"])
@@ -72,16 +75,15 @@ def _arm(study: Study, name: str, variant: str | None) -> Arm:
 
 
 def _one_set(path: Path, study: Study) -> dict[str, float]:
-    sheet = read_sheet(path, lambda columns: [] if "weight" in columns else ["weight"])
+    sheet = read_sheet(path, Form(needing(["weight"])))
+    if len(sheet) > 1:
+        raise InputError(f"{path}: it holds {len(sheet):,} sets. Give a file that holds one.")
+    names = [name for name in sheet.columns if name not in ("", "set", "weight")]
+    values = {name: float(sheet.numbers(sheet.position(name))[0]) for name in names}
     with located(path):
-        if len(sheet.records) > 1:
-            raise InputError(f"it holds {len(sheet.records):,} sets. Give a file that holds one.")
-        cells = dict(zip(sheet.columns, sheet.records[0][1], strict=False))
-        names = [name for name in cells if name not in ("set", "weight")]
-        if len(cells) < len(sheet.columns):
-            raise InputError("two columns have the same name. Keep one.")
-        values = {name: parse_number(cells[name], sheet.decimal_comma) for name in names}
         for name, value in values.items():
+            if np.isnan(value):
+                raise InputError(f"{name}: {why_no_number(sheet[name][0])}")
             study.model.check_value(name, value)
     return values
 
@@ -97,7 +99,6 @@ def _run(arm: Arm, options: argparse.Namespace) -> Simulated:
     if engine == "individual":
         seed = derive(1 if options.seed is None else options.seed, "simulate")
         return arm.simulate({}, options.people or _PEOPLE, np.array([seed], np.uint64))
-    if wants_people:
-        print("crcflow: the expected engine ignores --people and --seed.", file=sys.stderr)
+    refuse_idle(options, ["people", "seed"], "--engine individual")
     values = arm.mean({}, seed=0)
     return Simulated(values, dict.fromkeys(values, np.zeros(1)))

@@ -30,6 +30,12 @@ class Covariate:
         return [f"{self.name}={level}" for level in self.levels[1:]] if self.levels else [self.name]
 
     @property
+    def counts(self) -> dict[str, int]:
+        """By level."""
+        counts = np.bincount(self.values.astype(int), minlength=len(self.levels))
+        return dict(zip(self.levels, counts.tolist(), strict=True))
+
+    @property
     def columns(self) -> Array:
         if not self.levels:
             return self.values[:, None]

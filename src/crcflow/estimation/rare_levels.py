@@ -29,13 +29,16 @@ def failures_by_level(fit: Fit, regressions: Sequence[tuple[Regression, int]]) -
         shifts = regression.design[:, regression.shapes :] @ directions[own, curvatures < FLAT]
         reach = np.linalg.norm(shifts, axis=1)
         for covariate in regression.covariates if lost else ():
-            if found := list(_causes(regression.name, covariate, reach > _MOVED * reach.max())):
+            unit = ("person", "people") if len(reach) == fit.likelihood.people else ("visit",)
+            if found := list(
+                _causes(regression.name, covariate, reach > _MOVED * reach.max(), unit)
+            ):
                 causes, explained = causes + found, explained | lost
                 break
     return causes + fit.failures[explained == set(fit.inestimable) :]
 
 
-def _causes(name: str, covariate: Covariate, moved: Array) -> Iterator[str]:
+def _causes(name: str, covariate: Covariate, moved: Array, unit: Sequence[str]) -> Iterator[str]:
     """Nothing, unless those who are moved make up whole levels, and not all of them."""
     if not covariate.levels or moved.all():
         return
@@ -43,7 +46,7 @@ def _causes(name: str, covariate: Covariate, moved: Array) -> Iterator[str]:
     if not np.array_equal(np.isin(covariate.values, codes), moved):
         return
     for code in codes:
-        people = counted(int((covariate.values == code).sum()), "person", "people")
+        people = counted(int((covariate.values == code).sum()), *unit)
         yield (
             f"{name}[{covariate.name}={covariate.levels[code]}] cannot be estimated from that "
             f"level's {people}: merge it with another level, or drop {covariate.name}."

@@ -1,10 +1,10 @@
-"""Parametric survival regression, with right censoring and delayed entry."""
+"""Parametric survival regression, with right and interval censoring and delayed entry."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -12,11 +12,11 @@ from crcflow.basics.arrays import Array
 from crcflow.estimation.covariates import Covariate
 from crcflow.estimation.families import Wait
 from crcflow.estimation.fit import Fit
-from crcflow.estimation.hazards import ended, survived
+from crcflow.estimation.hazards import Curves, ended, survived
 from crcflow.estimation.likelihood import Coefficient, Evaluation
 from crcflow.estimation.optimiser import climb
 from crcflow.estimation.regression import Regression
-from crcflow.estimation.terms import total
+from crcflow.estimation.terms import Terms, total
 
 _SHAPES = (0.0, -1.0, 1.0)  # to start from: a level hazard, a falling one and a rising one
 
@@ -26,14 +26,25 @@ class Sample:
     time: Array
     event: Array
     covariates: Mapping[str, Covariate] = field(default_factory=dict)
-    entry: float = 0.0
-    """The time that everyone is known to have passed without the event."""
+    entry: Array | float = 0.0
+    """The time that each, or everyone, had to pass without the event to be in the sample."""
+    last_free: Array | None = None
+    """When each was last known to be free of the event, if that can be before its time."""
 
     def only(self, chosen: Array) -> Self:
         covariates = {name: own.only(chosen) for name, own in self.covariates.items()}
-        return replace(
-            self, time=self.time[chosen], event=self.event[chosen], covariates=covariates
-        )
+        arrays = {name: own[chosen] for name, own in vars(self).items() if np.ndim(own) == 1}
+        return replace(self, covariates=covariates, **arrays)
+
+
+class _Group(NamedTuple):
+    """People whose terms have one form."""
+
+    terms: Callable[..., Terms]
+    chosen: Array
+    design: Array
+    times: list[Array]
+    sign: int
 
 
 @dataclass(frozen=True)
@@ -49,21 +60,54 @@ class SurvivalLikelihood:
     def coefficients(self) -> list[Coefficient]:
         return self.regression.coefficients(0, self.regression.size)
 
+    @cached_property
+    def _groups(self) -> list[_Group]:
+        sample, unit = self.sample, self.regression.time_unit
+        time, entry = sample.time / unit, np.broadcast_to(sample.entry / unit, self.people)
+        free = time if sample.last_free is None else sample.last_free / unit
+        groups: list[tuple[Callable[..., Terms], Array, list[Array], int]] = [
+            (ended, self._exact, [time], 1),
+            (survived, ~sample.event, [time], 1),
+            (survived, entry > 0, [entry], -1),
+            (_ended_between, sample.event & ~self._exact, [free, time], 1),
+        ]
+        design = self.regression.design
+        return [
+            _Group(terms, chosen, design[chosen].T.copy(), [own[chosen] for own in times], sign)
+            for terms, chosen, times, sign in groups
+            if chosen.any()
+        ]
+
+    @cached_property
+    def _exact(self) -> Array:
+        sample = self.sample
+        return sample.event & (sample.last_free is None or sample.last_free == sample.time)
+
     def __call__(self, point: Array, weights: Array | None = None) -> Evaluation:
-        regression, sample = self.regression, self.sample
+        regression = self.regression
         weights = np.ones(self.people) if weights is None else weights
         quantities = np.repeat([0, 1], [regression.shapes, regression.size - regression.shapes])
-        groups = [(ended, sample.event, sample.time, 1), (survived, ~sample.event, sample.time, 1)]
-        if sample.entry:
-            groups.append((survived, sample.time > 0, np.full(self.people, sample.entry), -1))
         parts = []
-        for terms_of, chosen, times, sign in groups:
-            design = regression.design[chosen].T.copy()
-            terms = terms_of(regression.curves(point, design), times[chosen] / regression.time_unit)
+        for terms_of, chosen, design, times, sign in self._groups:
+            terms = terms_of(regression.curves(point, design), *times)
             parts.append(total(terms, design, quantities, sign * weights[chosen]))
         at = Evaluation._make(map(sum, zip(*parts, strict=True)))
-        rescaled = math.log(regression.time_unit) * weights[sample.event].sum()  # of the densities
+        rescaled = math.log(regression.time_unit) * weights[self._exact].sum()  # of the densities
         return at._replace(value=at.value - rescaled)
+
+
+@np.errstate(all="ignore")
+def _ended_between(curves: Curves, starts: Array, ends: Array) -> Terms:
+    """log(S(start) - S(end)), from the gap between the logs, so that no small chance is lost."""
+    begun = starts > 0
+    early, late = survived(curves, np.where(begun, starts, ends)), survived(curves, ends)
+    value, score, bend = (np.where(begun, own, 0) for own in early[:3])
+    gap, slopes = late.value - value, late.score - score
+    odds = 1 / np.expm1(-gap)
+    rows, columns = np.tril_indices(len(slopes))
+    pull = odds * slopes
+    bend -= odds * (late.bend - bend) + pull[rows] * (slopes + pull)[columns]
+    return Terms(value + np.log(-np.expm1(gap)), score - pull, bend, late.accurate)
 
 
 def fit_survival(

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from crcflow.basics.errors import InputError
 from crcflow.basics.schema import Schema
-from crcflow.basics.tables import parse_number
+from crcflow.files.numbers import parse_number
 
 
 class PublishedNumber(Schema):

@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 from crcflow.basics.distributions import Distribution, Family, range_of
 from crcflow.basics.errors import InputError, located, require_known
 from crcflow.basics.schema import Name, Schema, merged
-from crcflow.basics.tables import read_rows
+from crcflow.files.tables import read_rows
 from crcflow.models.contract import LIFE_YEARS
 
 MOST_CANDIDATES = 100_000

@@ -5,7 +5,7 @@ from pathlib import Path
 from crcflow.basics.distributions import Distribution, Family, Truncated, range_of
 from crcflow.basics.errors import InputError, located
 from crcflow.basics.schema import Schema
-from crcflow.basics.tables import read_rows
+from crcflow.files.tables import read_rows
 from crcflow.models.contract import Model
 from crcflow.study.definition import Basis
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from crcflow.basics.errors import InputError, located, require_known
 from crcflow.basics.schema import merged
-from crcflow.basics.tables import read_rows
-from crcflow.basics.text_files import read_yaml
+from crcflow.files.tables import read_rows
+from crcflow.files.yaml_files import read_yaml
 from crcflow.models.own import is_own
 from crcflow.models.registry import FITTED_TO_VISITS, MODULES, load_model
 from crcflow.study.checks import check_arms, check_engines, check_methods, check_study

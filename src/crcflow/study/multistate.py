@@ -1,16 +1,17 @@
 """A multistate model as a user writes it: transitions such as "1-2", with their hazards."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Annotated
 
 from pydantic import Field
 
 from crcflow.basics.errors import InputError, located, require_known
 from crcflow.basics.schema import Schema
-from crcflow.basics.sheets import column_name
 from crcflow.estimation.multistate.structure import Form, Hazard, Structure
-from crcflow.study.options import MANY, Covariates, Text
+from crcflow.files.columns import word_key
+from crcflow.files.sheets import column_name
+from crcflow.study.options import MANY, Covariates, Texts
 
 MOST_STATES = 20
 _PAIR = re.compile(r"\s*(\d{1,4})\s*-\s*(\d{1,4})\s*")
@@ -18,7 +19,7 @@ _PAIR = re.compile(r"\s*(\d{1,4})\s*-\s*(\d{1,4})\s*")
 
 class MultistateModel(Schema):
     transitions: Annotated[list[str], MANY, Field(min_length=1)]
-    death: Text | None = None
+    death: Texts = []
     misclassification: Annotated[list[str], MANY] = []
     hazards: dict[str, Form] = {}
     covariates: Covariates = []
@@ -35,7 +36,8 @@ class MultistateModel(Schema):
             terms.append((spellings.setdefault(column_name(name), name), where))
         return terms
 
-    def structure(self) -> Structure:
+    def structure(self, words: Mapping[str, str] = {}) -> Structure:
+        """A death may be named by one of the file's `words` for the states."""
         with located("transitions"):
             pairs = _pairs(self.transitions)
             numbers = sorted({state for pair in pairs.values() for state in pair})
@@ -56,8 +58,10 @@ class MultistateModel(Schema):
             )
             for name, (start, end) in pairs.items()
         )
-        death = self._death(states, hazards)
-        return Structure(states, hazards, death, self._errors(states))
+        named = {word_key(word): state for word, state in words.items()}
+        dead = dict.fromkeys(n if n in states else named.get(word_key(n), n) for n in self.death)
+        deaths = tuple(self._death(name, states, hazards) for name in dead)
+        return Structure(states, hazards, deaths, self._errors(states, dead))
 
     def _forms(self, pairs: dict[str, tuple[int, int]]) -> dict[str, Form]:
         with located("covariates"):
@@ -65,20 +69,20 @@ class MultistateModel(Schema):
                 require_known("transition", where or next(iter(pairs)), pairs)
         with located("hazards"):
             forms = {_name(pair): form for pair, form in self.hazards.items()}
+            if len(forms) < len(self.hazards):
+                raise InputError("a transition is listed twice. Keep one.")
             for name in forms:
                 require_known("transition", name, pairs)
         return forms
 
-    def _death(self, states: tuple[str, ...], hazards: Sequence[Hazard]) -> int | None:
-        if self.death is None:
-            return None
+    def _death(self, name: str, states: tuple[str, ...], hazards: Sequence[Hazard]) -> int:
         with located("death"):
-            require_known("state", self.death, states)
-        death = states.index(self.death)
+            require_known("state", name, states)
+        death = states.index(name)
         for hazard in hazards:
             start, end = hazard.transitions[0]
             if start == death:
-                raise InputError(f"death: {hazard.name} leaves state {self.death}. Remove it.")
+                raise InputError(f"death: {hazard.name} leaves state {name}. Remove it.")
             if end == death and hazard.form == "piecewise":
                 raise InputError(
                     f"hazards: with exact times, the knot of {hazard.name} would have no standard "
@@ -86,8 +90,8 @@ class MultistateModel(Schema):
                 )
         return death
 
-    def _errors(self, states: tuple[str, ...]) -> tuple[tuple[int, int], ...]:
-        living, errors = [state for state in states if state != self.death], []
+    def _errors(self, states: tuple[str, ...], dead: Container[str]) -> tuple[tuple[int, int], ...]:
+        living, errors = [state for state in states if state not in dead], []
         with located("misclassification"):
             for true, seen in _pairs(self.misclassification).values():
                 for state in (true, seen):

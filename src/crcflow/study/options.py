@@ -8,9 +8,10 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from crcflow.basics.errors import InputError, require_known
 from crcflow.basics.schema import Schema
-from crcflow.basics.sheets import column_name
-from crcflow.basics.workbooks import as_cell
 from crcflow.estimation.families import FAMILIES
+from crcflow.files.columns import word_key
+from crcflow.files.sheets import column_name
+from crcflow.files.workbooks import as_cell
 
 MOST_COVARIATES = 30
 TimeUnit = Literal["days", "weeks", "months", "years"]
@@ -19,7 +20,15 @@ MONTHS = {unit: days / DAYS["months"] for unit, days in DAYS.items()}
 
 
 def _one_or_many(value: object) -> object:
-    return [value] if isinstance(value, str) else value
+    return [value] if isinstance(value, str | Real | np.bool_) else value
+
+
+def _one_meaning(meanings: dict[str, str]) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for word, meaning in meanings.items():
+        if found.setdefault(word_key(word), meaning) != meaning:
+            raise InputError(f"{word} is given twice. Keep one.")
+    return meanings
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -41,6 +50,11 @@ def _as_text(value: object) -> object:
 Text = Annotated[str, BeforeValidator(_as_text, json_schema_input_type=str | float)]
 DistributionName = Annotated[str, AfterValidator(_distribution)]
 MANY = BeforeValidator(_one_or_many, json_schema_input_type=str | list[str])
+Texts = Annotated[
+    list[Text], BeforeValidator(_one_or_many, json_schema_input_type=Text | list[Text])
+]
+ONE_MEANING = AfterValidator(_one_meaning)
+StateWords = Annotated[dict[Text, Text], ONE_MEANING]
 Distributions = Annotated[list[DistributionName], MANY, AfterValidator(_distinct)]
 Covariates = Annotated[
     list[str], Field(max_length=MOST_COVARIATES), MANY, AfterValidator(_distinct)
@@ -56,12 +70,12 @@ class VisitColumns(Schema):
 class Reading(Schema):
     columns: Schema
     """The file's own names for its columns."""
-    reference: dict[str, Text] = {}
+    reference: Annotated[dict[str, Text], ONE_MEANING] = {}
     """By covariate: its reference level. This makes even a column of numbers categorical."""
     omit_invalid: bool = False
     """Leave out and list the records that cannot be used, where otherwise they are refused."""
     baseline: str | None = None
-    """Where times are dates: the column of each person's starting date, or `first` visit."""
+    """The column of each person's start, or `first` visit. Times are then counted from it."""
 
     @property
     def unit_of_dates(self) -> TimeUnit:
@@ -70,7 +84,12 @@ class Reading(Schema):
     @field_validator("columns")
     @classmethod
     def _check_columns(cls, columns: Schema) -> Schema:
-        names = [column_name(name) for name in columns.model_dump().values()]
-        if len(set(names)) < len(names):
-            raise InputError(f"{', '.join(type(columns).model_fields)} must be different columns.")
+        names = columns.model_dump(exclude_none=True)
+        if len(set(map(column_name, names.values()))) < len(names):
+            raise InputError(f"{', '.join(names)} must be different columns.")
         return columns
+
+
+class EventReading(Reading):
+    event_value: Texts = []
+    """The value, or each value, that means an event. By default 1, yes, true or dead."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from crcflow.basics.errors import InputError, located, require_known
 from crcflow.basics.schema import merged
-from crcflow.basics.text_files import read_yaml
+from crcflow.files.yaml_files import read_yaml, require_utf_8
 from crcflow.models.registry import FITTED_TO_VISITS, SCREENED
 from crcflow.study.ascca.loading import load_screening_study
 from crcflow.study.ascca.study import ScreeningStudy
@@ -57,6 +57,8 @@ class Project:
 
 def read_config(files: Sequence[Path]) -> dict[str, Any]:
     """Later files lie over earlier ones, as in Snakemake. A mistake is blamed on its own file."""
+    for path in files:
+        require_utf_8(path)
     layers = [read_yaml(path) for path in files]
     for path, layer in zip(files, layers, strict=True):
         with located(path):

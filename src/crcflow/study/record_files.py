@@ -1,13 +1,18 @@
 """What the studies that are fitted to patient records share."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated
 
 from pydantic import Field
 
 from crcflow.basics.schema import Schema
+from crcflow.files.sheets import Sheet, needing
 from crcflow.study.definition import StudyDefinition
 from crcflow.study.options import MONTHS, Reading, TimeUnit
+from crcflow.study.records.audit import log_cautions, open_records
+from crcflow.study.records.cells import Parser
+from crcflow.study.records.patients import Clashes, Patients, read_patients
 
 
 class RecordFile(Reading):
@@ -30,6 +35,21 @@ class RecordFile(Reading):
     def months(self) -> float:
         """In one of its units of time."""
         return MONTHS[self.time_unit]
+
+    def patients(
+        self,
+        root: Path,
+        parsers: Mapping[str, Parser],
+        clashes: Clashes = lambda values: (),
+        covariates: Sequence[str] = (),
+        sheet: Sheet | None = None,
+    ) -> Patients:
+        """For a file with a row a patient, or for a sheet that is part of it."""
+        names = [getattr(self.columns, key) for key in parsers]
+        sheet = sheet or open_records(root / self.file, needing(names))
+        patients = read_patients(sheet, self, parsers, covariates, clashes)
+        log_cautions(root / self.file, patients.cautions)
+        return patients
 
 
 class Recovery(Schema):

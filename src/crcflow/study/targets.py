@@ -7,14 +7,18 @@ from itertools import product
 from pathlib import Path
 from typing import Literal, get_args
 
+from pydantic import Field
+
 from crcflow.basics.arrays import Z_95
 from crcflow.basics.errors import InputError, located, require_known
+from crcflow.basics.progress import LOG
 from crcflow.basics.schema import Schema
-from crcflow.basics.tables import read_rows
+from crcflow.files.tables import read_rows
 from crcflow.models.contract import PROPORTION, Model
 from crcflow.study.definition import ArmDefinition
 
 Role = Literal["calibration", "validation"]
+_UNLIKE = 1.25  # a ratio of widths that neither rounding nor a skewed interval explains
 
 
 class TargetRow(Schema):
@@ -29,6 +33,8 @@ class TargetRow(Schema):
     value: float
     low: float | None = None
     high: float | None = None
+    se: float | None = Field(default=None, gt=0)
+    """Its standard error, which gives a normal interval where there is no other."""
     source: str
     why_not_independent: str = ""
     """Of a validation target: any reason that it is no independent test."""
@@ -58,7 +64,7 @@ def read_targets(path: Path, model: Model, arms: Mapping[str, ArmDefinition]) ->
             _check_value(row, model, arms[row.arm])
             if (row.arm, row.outcome, row.role) in found:
                 raise InputError(f"{row.outcome} of arm {row.arm} is given twice. Keep one row.")
-        found[row.arm, row.outcome, row.role] = row
+        found[row.arm, row.outcome, row.role] = _with_interval(row, place)
     for place, row in rows.items():
         with located(place):
             _check_trial(row, model, [own for own in rows.values() if own.arm == row.arm])
@@ -118,10 +124,23 @@ def _check_value(row: TargetRow, model: Model, arm: ArmDefinition) -> None:
     if row.low is not None and row.high is not None:
         if not (row.low <= row.value <= row.high and row.low < row.high):
             raise InputError("low must be below high, and the value between them.")
-    elif (row.low, row.high) != (None, None) or not is_proportion:
-        raise InputError(f"give {row.outcome} both ends of its 95% interval, as low and high.")
-    elif arm.people is None:
+    elif (row.low, row.high) != (None, None) or not (is_proportion or row.se):
+        raise InputError(
+            f"give {row.outcome} both ends of its 95% interval, as low and high, or else its se."
+        )
+    elif arm.people is None and not row.se:
         raise InputError(f"give arm {row.arm} its number of people, or this row a low and a high.")
+
+
+def _with_interval(row: TargetRow, place: str) -> TargetRow:
+    if row.se is None:
+        return row
+    half = Z_95 * row.se
+    if row.low is None or row.high is None:
+        return row.model_copy(update={"low": row.value - half, "high": row.value + half})
+    if not 1 / _UNLIKE < (row.high - row.low) / (2 * half) < _UNLIKE:
+        LOG.warning(f"{place}: its interval is used, and its standard error implies another.")
+    return row
 
 
 def _check_trial(row: TargetRow, model: Model, of_arm: Sequence[TargetRow]) -> None:

@@ -21,7 +21,7 @@ from crcflow.models.ccsure import likelihoods
 from crcflow.models.ccsure.likelihoods import PROGRESSION, SHAPE
 from crcflow.models.ccsure.synthetic import synthetic_trial
 from crcflow.study.ccsure.definition import CcsureRecords
-from crcflow.study.patients import Patients
+from crcflow.study.records.patients import Patients
 
 _KNOTS, _POINTS, _BINS, _CURVES = 40, 121, 16, 1000
 
@@ -44,7 +44,7 @@ def estimate(
         found = {name: own[0] for fit in fits.values() for name, own in fit.values.items()}
         fits["symptoms"] = _symptoms(records.symptoms.read(root), {**stated, **found}, seed)
     if records.surgery:
-        values, _, omitted = records.surgery.read(root)
+        values, _, omitted, _ = records.surgery.read(root)
         sample = Sample(values["time"], values["event"] == 1)
         fits["surgery"] = Estimated.of(
             examine(fit_survival(sample, "exponential", name="surgery")),
@@ -76,7 +76,8 @@ def recurrence_shape(patients: Patients, seed: int) -> Estimated:
     knots = np.linspace(np.quantile(time[event], 0.02), np.quantile(time[event], 0.7), _KNOTS)
     hazards = (Hazard("recurrence", ((0, 1),), "piecewise", knot=knot) for knot in knots)
     fits = [
-        fit_multistate(panel, Structure(("1", "2"), (own,), death=1), starts=1) for own in hazards
+        fit_multistate(panel, Structure(("1", "2"), (own,), deaths=(1,)), starts=1)
+        for own in hazards
     ]
     heights = np.array([fit.log_likelihood for fit in fits])
     best, weights = int(heights.argmax()), np.exp(heights - heights.max())

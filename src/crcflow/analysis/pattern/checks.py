@@ -27,13 +27,14 @@ def check_transition(
     transition: Transition, sample: Sample, month: float, until: float
 ) -> dict[str, pd.DataFrame]:
     """Its Kaplan-Meier overlay, its calibration at one month, and its concordance."""
-    wait, times = transition.wait(sample), np.linspace(sample.entry, until, _POINTS)
+    wait, entry = transition.wait(sample), float(sample.entry)
+    times = np.linspace(entry, until, _POINTS)
     found, risk = (
         kaplan_meier(sample.time, sample.event, times),
-        _risks(wait, sample.entry, np.array([month]))[:, 0],
+        _risks(wait, entry, np.array([month]))[:, 0],
     )
     overlay = pd.DataFrame(
-        {"months": times, "predicted": _risks(wait, sample.entry, times).mean(axis=0)}
+        {"months": times, "predicted": _risks(wait, entry, times).mean(axis=0)}
         | {"observed": 1 - found.estimate, "low": 1 - found.high, "high": 1 - found.low}
     )
     test = greenwood_nam_dagostino(sample.time, sample.event, risk, month)

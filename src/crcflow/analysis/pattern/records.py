@@ -26,7 +26,7 @@ from crcflow.models.pattern.design import Design
 from crcflow.models.pattern.synthetic import synthetic_registry
 from crcflow.study.pattern.definition import PatternRecords
 from crcflow.study.pattern.registry import OWN_COVARIATES, Registry, registry_of
-from crcflow.study.records import Problem, omission_notes
+from crcflow.study.records.audit import Problem, omission_notes
 
 _TERMS = {"age": "age", "nodes": "nodes=10_or_more", "pt4": "pt=4", "left": "side=left"}
 _TERMS |= {f"age_{age}": f"age_band={age}" for age in BANDS[1:]}

@@ -64,8 +64,8 @@ def summarise(visits: Visits, chosen: Chosen, intervals: Intervals) -> ThreeStat
     best, *resamples = (
         dict(zip(fit.names, values, strict=True)) for values in (fit.values, *intervals.draws)
     )
-    cautions = [*chosen.cautions, *causes.cautions(cohort, fit), *chosen.notes]
-    shared = shared_fields(fit, intervals, visits.omitted, cautions)
+    cautions = [*visits.cautions, *chosen.cautions, *causes.cautions(cohort, fit), *chosen.notes]
+    shared = shared_fields(fit, intervals, visits.omitted, cohort.covariates.values(), cautions)
     shared["failures"] = causes.failures(cohort, specification, fit)
     return ThreeStateFit(
         **shared,

@@ -28,7 +28,6 @@ class Flows(NamedTuple):
     target: Array
     column: Array
     """Of its baseline in the table."""
-    fatal: Array
     level: Array
     """By flow and place."""
     wanted: Array
@@ -131,7 +130,8 @@ def _finish(
         for state in range(len(back)):
             back[state, i] = rows[i] == 0
         for flow in range(len(rates)):
-            back[flows.source[flow], i] += flows.fatal[flow] * rates[flow, i]
+            fatal = flows.target[flow] == steps.end[offset + i]
+            back[flows.source[flow], i] += fatal * rates[flow, i]
         total = 0.0
         for state in range(len(back)):
             total += work.forward[state, i] * back[state, i]
@@ -139,7 +139,8 @@ def _finish(
         for state in range(len(back)):
             back[state, i] /= total
         for flow in range(len(rates)):
-            work.by_rate[flow, i] = flows.fatal[flow] * work.forward[flows.source[flow], i] / total
+            fatal = flows.target[flow] == steps.end[offset + i]
+            work.by_rate[flow, i] = fatal * work.forward[flows.source[flow], i] / total
     _scatter(flows, table, rows, offset, work.by_rate, out.slopes)
 
 

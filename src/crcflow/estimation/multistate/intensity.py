@@ -11,6 +11,7 @@ from scipy.special import expit
 from crcflow.basics.arrays import Array
 from crcflow.estimation.likelihood import Coefficient
 from crcflow.estimation.multistate.baselines import baseline
+from crcflow.estimation.multistate.steps import Layout
 from crcflow.estimation.multistate.structure import Hazard, Panel
 from crcflow.estimation.regression import Regression
 
@@ -21,14 +22,23 @@ class Intensity:
     regression: Regression
     origin: float = 0.0
     """The time from which a Gompertz hazard is reckoned, whatever the clock says then."""
+    changing: bool = False
+    """If a covariate changes, the regression has a row an interval, and not a row a person."""
 
     @classmethod
     def of(cls, hazard: Hazard, panel: Panel) -> Self:
         family = "exponential" if hazard.form == "piecewise" else hazard.form
-        covariates = [panel.covariates[name] for name in hazard.covariates]
+        changing = any(name in panel.changing for name in hazard.covariates)
+        covariates = [
+            panel.by_interval(name) if changing else panel.covariates[name]
+            for name in hazard.covariates
+        ]
+        rows = len(panel.later) if changing else len(panel)
         origin = panel.entry if hazard.form in ("exponential", "gompertz") else 0.0
         unit = panel.entry - origin + panel.follow_up / 4
-        return cls(hazard, Regression(hazard.name, family, covariates, len(panel), unit), origin)
+        return cls(
+            hazard, Regression(hazard.name, family, covariates, rows, unit), origin, changing
+        )
 
     @cached_property
     def shapes(self) -> list[int]:
@@ -45,7 +55,26 @@ class Intensity:
     def _design(self) -> Array:
         return self.regression.design[:, self.regression.shapes :].T.copy()
 
-    def columns(self, point: Array, times: Array) -> list[Array]:
+    @cached_property
+    def _slopes(self) -> slice:
+        """The coordinates of its covariates."""
+        return slice(self.regression.shapes + 1, self.regression.size)
+
+    @property
+    def width(self) -> int:
+        """Its columns in the table of hazards."""
+        return 1 + len(self.shapes) + self.changing * (len(self._design) - 1)
+
+    def table(self, point: Array, layout: Layout) -> Array:
+        """Its baseline and derivatives, by row. Covariates that change are part of the baseline."""
+        table = layout.table(self._columns(point, layout.times))
+        if not self.changing:
+            return table
+        design = self._design[1:, layout.interval]
+        table *= np.exp(np.einsum("j,ji->i", point[self._slopes], design))[:, None]
+        return np.hstack([table, table[:, :1] * design.T])
+
+    def _columns(self, point: Array, times: Array) -> list[Array]:
         """The baseline and its derivatives: cumulative at each time, then the hazard at each."""
         unit, shapes = self.regression.time_unit, point[self.shapes]
         if self.hazard.knot:
@@ -54,10 +83,13 @@ class Intensity:
         columns = [np.append(a, b / unit) for a, b in zip(totals, hazards, strict=True)]
         return columns[: 1 + len(self.shapes)]
 
-    def levels(self, point: Array) -> Array:
+    def levels(self, point: Array, people: int) -> Array:
         """By transition and person."""
         regression = self.regression
-        level = np.einsum("j,ji->i", point[regression.shapes : regression.size], self._design)
+        own = point[regression.shapes : regression.size]
+        level = (
+            np.full(people, own[0]) if self.changing else np.einsum("j,ji->i", own, self._design)
+        )
         shares = np.ones(len(self.hazard.transitions))
         return np.outer(
             expit([point[-1], -point[-1]]) if self.hazard.divided else shares, np.exp(level)
@@ -66,8 +98,10 @@ class Intensity:
     def scores(self, point: Array, slopes: Array) -> Array:
         """By coordinate and person, from the slopes by transition, column and person."""
         scores, together = np.empty((self.size, slopes.shape[-1])), slopes.sum(axis=0)
-        scores[self.regression.shapes : self.regression.size] = self._design * together[0]
-        scores[self.shapes] = together[1:]
+        by_shape, by_slope = np.split(together[1:], [len(self.shapes)])
+        scores[self.regression.shapes] = together[0]
+        scores[self._slopes] = by_slope if self.changing else self._design[1:] * together[0]
+        scores[self.shapes] = by_shape
         if self.hazard.divided:
             scores[-1] = slopes[0, 0] - expit(point[-1]) * together[0]
         return scores

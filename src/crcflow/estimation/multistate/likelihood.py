@@ -88,17 +88,18 @@ class MultistateLikelihood:
         steps, place, *_ = self._layout
         parts = [(part, point[own]) for part, own in self.intensities]
         levels = np.zeros((len(self._flows.source), len(steps.start)))
-        levels[:, place] = np.vstack([part.levels(own) for part, own in parts])
+        levels[:, place] = np.vstack([part.levels(own, self.people) for part, own in parts])
         chances = self.chances(point)
         estimated = chances.shape if self.structure.errors else (0, 0)
         shapes = (), (len(self._flows.wanted),), estimated
         out = Passed(*(np.zeros((*shape, len(steps.start))) for shape in shapes))
-        table = self._constant_table if self.constant else self._table(parts)
+        fixed = self.constant and not self.panel.changing
+        table = self._constant_table if fixed else self._table(parts)
         run(steps, self._flows._replace(level=levels), table, chances, out)
 
         slopes, scores = out.slopes[:, place], []
         for part, own in parts:
-            shape = len(part.hazard.transitions), 1 + len(part.shapes)
+            shape = len(part.hazard.transitions), part.width
             used, slopes = np.split(slopes, [np.prod(shape)])
             scores.append(part.scores(own, used.reshape(*shape, -1)))
         for true, seen in self.structure.errors:
@@ -109,7 +110,7 @@ class MultistateLikelihood:
 
     def _table(self, parts: list[tuple[Intensity, Array]]) -> Array:
         layout = self._layout
-        return np.hstack([layout.table(part.columns(own, layout.times)) for part, own in parts])
+        return np.hstack([part.table(own, layout) for part, own in parts])
 
     @cached_property
     def _constant_table(self) -> Array:
@@ -127,7 +128,7 @@ class MultistateLikelihood:
 
     @cached_property
     def _layout(self) -> Layout:
-        return lay_out(self.panel, self.structure.death, self.forms, self.spans)
+        return lay_out(self.panel, self.structure.deaths, self.forms, self.spans)
 
     @cached_property
     def _flows(self) -> Flows:
@@ -135,9 +136,8 @@ class MultistateLikelihood:
         wanted, column = [], 0
         for part, _ in self.intensities:
             for pair in part.hazard.transitions:
-                wanted += [(len(flows), column + n) for n in range(1 + len(part.shapes))]
+                wanted += [(len(flows), column + n) for n in range(part.width)]
                 flows.append((*pair, column))
-            column += 1 + len(part.shapes)
+            column += part.width
         source, target, columns = np.array(flows).T.copy()
-        fatal = 1.0 * (target == self.structure.death)
-        return Flows(source, target, columns, fatal, np.empty((0, 0)), np.array(wanted))
+        return Flows(source, target, columns, np.empty((0, 0)), np.array(wanted))

@@ -37,6 +37,8 @@ class Steps(NamedTuple):
     """By place: the first state."""
     death: Array
     """By place: the row of hazards at the moment of death, or 0."""
+    end: Array
+    """By place: the last state, which for a death says the cause."""
 
 
 class Layout(NamedTuple):
@@ -48,6 +50,8 @@ class Layout(NamedTuple):
     """Gives the table's rows from the cumulative hazards at `times`, over the hazards there."""
     pairs: int
     """How many spans have two steps. Their rows follow row 0, two by two."""
+    interval: Array
+    """By row of the table: an interval that uses it. With changing covariates, the only one."""
 
     def table(self, columns: list[Array]) -> Array:
         """For one hazard: a column for its baseline, and one for each derivative.
@@ -80,29 +84,42 @@ def span_counts(panel: Panel, forms: set[Form], fineness: Array | float) -> Arra
     return np.ceil(factors * np.maximum(_FIRST_SPANS * shares, _SHORTEST) - 1e-9).astype(int)
 
 
-def lay_out(panel: Panel, death: int | None, forms: set[Form], counts: Array) -> Layout:
+def lay_out(panel: Panel, deaths: tuple[int, ...], forms: set[Form], counts: Array) -> Layout:
     visits, constant = panel.later, are_constant(forms)
     root = _ROOT if _POWERS_OF_TIME & forms else 1
     spans, of_visit = _spans(panel.time[visits - 1], panel.time[visits], counts, root)
-    distinct, span = np.unique(spans[:, 0] + 1j * spans[:, 1], return_inverse=True)
+    distinct, user, span = _shared(spans[:, 0] + 1j * spans[:, 1], panel)
     points = np.column_stack([distinct.real, (distinct.real + distinct.imag) / 2, distinct.imag])
     times, columns = np.unique(points, return_inverse=True)
     weights = _WHOLE if constant else _MAGNUS
     row = 1 + (len(weights) * span[:, None] + np.arange(len(weights))).ravel()
     visit = visits[of_visit].repeat(len(weights))
-    seen = np.append(visit[1:] != visit[:-1], True) & (panel.state[visit] != death)
+    seen = np.append(visit[1:] != visit[:-1], True) & ~np.isin(panel.state[visit], deaths)
 
     last = panel.first[1:] - 1
-    died = np.flatnonzero(panel.state[last] == death)
-    moments, moment = np.unique(np.searchsorted(times, panel.time[last[died]]), return_inverse=True)
-    deaths = np.zeros(len(panel), int)
-    deaths[died] = 1 + len(weights) * len(distinct) + moment
+    died = np.flatnonzero(np.isin(panel.state[last], deaths))
+    moments, dier, moment = _shared(np.searchsorted(times, panel.time[last[died]]), panel)
+    death_rows = np.zeros(len(panel), int)
+    death_rows[died] = 1 + len(weights) * len(distinct) + moment
 
     person = np.searchsorted(panel.first, visit, "right") - 1
     by_step = row, np.where(seen, panel.reading[visit], UNSEEN)
-    steps, place = _in_blocks(person, by_step, (panel.state[panel.first[:-1]], deaths))
+    by_person = panel.state[panel.first[:-1]], death_rows, panel.state[last]
+    steps, place = _in_blocks(person, by_step, by_person)
     mixing = _mixing(columns, weights, moments, len(times))
-    return Layout(steps, place, times, mixing, 0 if constant else len(distinct))
+    fatal = np.searchsorted(visits, last[died[dier]])
+    interval = np.concatenate([[0], of_visit[user].repeat(len(weights)), fatal])
+    return Layout(steps, place, times, mixing, 0 if constant else len(distinct), interval)
+
+
+def _shared(keys: Array, panel: Panel) -> tuple[Array, Array, Array]:
+    """The keys that need a row of hazards, a user of each row, and each key's row.
+
+    People share rows, unless covariates that change make the hazards their own.
+    """
+    if panel.changing:
+        return keys, np.arange(len(keys)), np.arange(len(keys))
+    return np.unique(keys, return_index=True, return_inverse=True)
 
 
 def _spans(starts: Array, ends: Array, counts: Array, root: int) -> tuple[Array, Array]:
@@ -131,7 +148,7 @@ def _mixing(columns: Array, weights: Array, moments: Array, times: int) -> spars
 
 
 def _in_blocks(
-    person: Array, by_step: tuple[Array, Array], by_person: tuple[Array, Array]
+    person: Array, by_step: tuple[Array, Array], by_person: tuple[Array, Array, Array]
 ) -> tuple[Steps, Array]:
     counts = np.bincount(person)
     order = np.argsort(-counts, kind="stable")
@@ -140,6 +157,6 @@ def _in_blocks(
     number = np.arange(len(person)) - (counts.cumsum() - counts)[person]
     tables = np.zeros((2, block[-1], LANES), np.int32)
     tables[:, block[place[person] // LANES] + number, place[person] % LANES] = by_step
-    ends = np.zeros((2, (len(block) - 1) * LANES), np.int32)
+    ends = np.zeros((3, (len(block) - 1) * LANES), np.int32)
     ends[:, place] = by_person
-    return Steps(block, tables[0], tables[1], ends[0], ends[1]), place
+    return Steps(block, tables[0], tables[1], *ends), place

@@ -33,8 +33,8 @@ class Hazard:
 class Structure:
     states: tuple[str, ...]
     hazards: tuple[Hazard, ...]
-    death: int | None = None
-    """The state whose time of entry is known exactly."""
+    deaths: tuple[int, ...] = ()
+    """The absorbing states whose times of entry are known exactly."""
     errors: tuple[Transition, ...] = ()
     """A true state and what it may be taken for, with a chance that is estimated."""
 
@@ -64,6 +64,9 @@ class Panel:
     chances: Array
     """By reading and true state. After UNSEEN come the states' own readings, then any others."""
     covariates: Mapping[str, Covariate] = field(default_factory=dict)
+    """By person."""
+    changing: Mapping[str, Covariate] = field(default_factory=dict)
+    """Covariates by interval: the value at its start holds until the visit that `later` gives."""
 
     def __len__(self) -> int:
         return len(self.first) - 1
@@ -82,6 +85,11 @@ class Panel:
     def later(self) -> Array:
         """The visits that follow another of the same person."""
         return np.delete(np.arange(len(self.time)), self.first[:-1])
+
+    def by_interval(self, name: str) -> Covariate:
+        if name in self.changing:
+            return self.changing[name]
+        return self.covariates[name].only(np.arange(len(self)).repeat(np.diff(self.first) - 1))
 
 
 def exact_readings(states: int) -> Array:

@@ -31,7 +31,7 @@ PROGRESSION = Structure(
         Hazard("other_cause", tuple((state, DEAD) for state in range(DEAD)), covariates=("age",)),
         Hazard("cancer", ((UNRESECTABLE, DEAD),)),
     ),
-    death=DEAD,
+    deaths=(DEAD,),
 )
 # The coefficient behind each parameter. The stage is categorical, and the age is less 70.
 SHAPE = {

@@ -52,8 +52,8 @@ def of_page(study: ScreeningStudy) -> dict[str, Any]:
         "screening": study.settings.screening.model_dump(),
         "sources": [
             *((f"Test: {name}", test.source) for name, test in definition.tests.items()),
-            ("Life table", definition.life_table.file),
-            ("Standard population", definition.standard_population.file),
+            ("Life table", ", ".join(definition.life_table.files)),
+            ("Standard population", ", ".join(definition.standard_population.files)),
             ("Sites of lesions", definition.sites.file),
         ],
     }

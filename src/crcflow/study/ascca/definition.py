@@ -2,36 +2,24 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from crcflow.basics.errors import InputError
 from crcflow.basics.schema import Name, Schema
 from crcflow.models.ascca.accuracy import Test
 from crcflow.models.ascca.design import Age
 from crcflow.study.definition import Agreement, ArmDefinition, Overlay, Prior, StudyDefinition
+from crcflow.study.population.sources import Source, Table, TableFile
 from crcflow.study.settings import Method
 
 NO_STAGE = "none"  # for a target that is compared with the sets, and that no stage fits
 
 
-class TableFile(Schema):
-    file: str
-    columns: dict[str, str] = {}
-    """For any of our column names, the file's own."""
-    where: dict[str, str | int | list[str | int]] = {}
-    """Keep only the rows that have this value, or one of these, in this column."""
-
-
-def _as_file(value: object) -> object:
-    return {"file": value} if isinstance(value, str) else value
-
-
-Table = Annotated[TableFile, BeforeValidator(_as_file, json_schema_input_type=str | TableFile)]
-
-
 class Registry(TableFile):
     """Its rates by age and sex replace the standardised incidence as targets."""
 
+    person_years: Source | None = None
+    """A table of the population, if the registry's own has only cases."""
     label: str = "Registry"
     source: str = ""
     stage: Name = "cancer"
@@ -41,6 +29,10 @@ class Registry(TableFile):
     """The youngest and the oldest that are fitted."""
     discrepancy: float = Field(default=0.05, ge=0, le=1)
     """How far a right model could be from each rate, as a relative standard deviation."""
+
+    @property
+    def files(self) -> list[str]:
+        return [self.file, *(self.person_years.files if self.person_years else [])]
 
 
 class Stage(Schema):
@@ -93,8 +85,8 @@ class Trial(ArmDefinition):
 
 class ScreeningDefinition(StudyDefinition):
     targets: str
-    life_table: Table
-    standard_population: Table
+    life_table: Source
+    standard_population: Source
     sites: Table
     registry: Registry | None = None
     stages: dict[Name, Stage] = Field(min_length=1)

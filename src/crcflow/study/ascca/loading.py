@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from crcflow.basics.errors import InputError, located, require_known
-from crcflow.basics.tables import read_rows
+from crcflow.files.tables import read_rows
 from crcflow.models.ascca import MODEL
 from crcflow.models.ascca.outcomes import RATIOS, RISKS, measured
 from crcflow.models.contract import PROPORTION
@@ -40,7 +40,7 @@ def load_screening_study(name: str, root: Path, settings: Settings) -> Screening
         "sites": population.read_sites(root, definition.sites),
     }
     given = (definition.life_table, definition.standard_population, definition.sites)
-    files += [root / table.file for table in (*given, definition.registry) if table]
+    files += [root / file for own in (*given, definition.registry) if own for file in own.files]
     claims = {}
     if definition.claims:
         files.append(root / definition.claims)

@@ -1,30 +1,28 @@
 """The patient records of a CCSuRe study. Each is read into months."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from crcflow.basics.arrays import Array
 from crcflow.basics.errors import InputError, located, require_known
 from crcflow.basics.schema import Schema
 from crcflow.estimation.covariates import Covariate
 from crcflow.estimation.multistate.structure import Panel
 from crcflow.models.ccsure.declaration import REFERENCE_AGE
 from crcflow.models.ccsure.likelihoods import COEFFICIENTS, PROGRESSION, SHAPE, accuracy
-from crcflow.study.panels import PanelReading, Readings, read_panel
-from crcflow.study.patients import (
-    Patients,
-    SurvivalReading,
-    duration,
-    read_patients,
-    read_survival,
-    time_if_any,
-)
+from crcflow.study.options import EventReading
 from crcflow.study.record_files import EstimatingDefinition, RecordFile, Records
-from crcflow.study.records import Problem, read_time
+from crcflow.study.records.audit import Problem, log_cautions
+from crcflow.study.records.cells import Parser, duration, one_of, time, time_if_any
+from crcflow.study.records.events import happened
+from crcflow.study.records.panels import PanelReading, Readings, read_panel
+from crcflow.study.records.patients import Patients
 
 _STAGES = {"1": 1, "2": 2, "3": 3, "i": 1, "ii": 2, "iii": 3}
 
@@ -34,11 +32,19 @@ class Accuracy(Schema):
     specificity: float = Field(gt=0, le=1)
 
 
-class Times(SurvivalReading, RecordFile):
+class TimeColumns(Schema):
+    time: str = "time"
+    event: str = "event"
+
+
+class Times(EventReading, RecordFile):
     """A row a patient: a time, and whether an event ended it."""
 
+    columns: TimeColumns = TimeColumns()
+
     def read(self, root: Path) -> Patients:
-        patients = read_survival(root / self.file, self, [])
+        event = partial(happened, event_values=self.event_value)
+        patients = self.patients(root, {"time": duration, "event": event})
         patients.values["time"] *= self.months
         if not patients.values["event"].any():
             raise InputError(f"{root / self.file}: no patient had the event, so it has no rate.")
@@ -54,8 +60,9 @@ class Visits(PanelReading, RecordFile):
     def read(self, root: Path) -> tuple[Panel, list[Problem]]:
         tests = self.accuracy if isinstance(self.accuracy, dict) else {"": self.accuracy}
         chances = {name.lower(): accuracy(**own.model_dump()) for name, own in tests.items()}
-        readings = Readings(PROGRESSION, self.censored, chances)
-        panel, omitted = read_panel(root / self.file, self, readings, ["stage", "age"])
+        readings, names = Readings(PROGRESSION, chances), ["stage", "age"]
+        panel, omitted, cautions = read_panel(root / self.file, self, readings, names, False)
+        log_cautions(root / self.file, cautions)
         with located(root / self.file):
             covariates = {
                 "stage": _stages(panel.covariates["stage"]),
@@ -77,13 +84,13 @@ class Symptoms(RecordFile):
     columns: SymptomColumns = SymptomColumns()
 
     def read(self, root: Path) -> Patients:
-        parsers = {
-            "stage": _stage,
-            "clear": read_time,
+        parsers: dict[str, Parser] = {
+            "stage": one_of("stage", _STAGES),
+            "clear": time,
             "detected": duration,
             "symptoms": time_if_any,
         }
-        patients = read_patients(root / self.file, self, parsers, check=_check_order)
+        patients = self.patients(root, parsers, _clashes)
         for name in ("clear", "detected", "symptoms"):
             patients.values[name] *= self.months
         return patients
@@ -127,7 +134,7 @@ class CcsureDefinition(EstimatingDefinition):
     records: CcsureRecords | None = None
 
 
-def _stage(cell: str, decimal_comma: bool = False) -> float:
+def _stage(cell: str) -> float:
     require_known("stage", cell.lower(), _STAGES)
     return _STAGES[cell.lower()]
 
@@ -148,7 +155,7 @@ def _ages(given: Covariate) -> Covariate:
     return replace(given, values=given.values - REFERENCE_AGE)
 
 
-def _check_order(times: Mapping[str, float]) -> None:
+def _clashes(times: Mapping[str, Array]) -> Iterator[tuple[Array, str]]:
     clear, symptoms, detected = times["clear"], times["symptoms"], times["detected"]
-    if clear >= detected or symptoms <= clear or symptoms > detected:
-        raise InputError("the times must run from clear, through any symptoms, to detected.")
+    wrong = (clear >= detected) | (symptoms <= clear) | (symptoms > detected)
+    yield wrong, "the times must run from clear, through any symptoms, to detected."

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from crcflow.basics.errors import InputError, located
 from crcflow.basics.schema import Schema
-from crcflow.basics.tables import read_rows
+from crcflow.files.tables import read_rows
 from crcflow.models.pattern.declaration import FEATURES
 from crcflow.models.pattern.design import SUBGROUPS, Patients
 

@@ -1,7 +1,8 @@
 """A registry of patients, read into months."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Self
 
@@ -10,14 +11,14 @@ import numpy as np
 from crcflow.basics.arrays import Array
 from crcflow.basics.errors import InputError, located, require_known
 from crcflow.basics.schema import Schema
-from crcflow.basics.sheets import column_name
-from crcflow.basics.tables import chosen_records
 from crcflow.estimation.covariates import Covariate, level_key
+from crcflow.files.sheets import column_name, needing
 from crcflow.models.pattern.declaration import BANDS, REFERENCE_AGE
-from crcflow.study.options import Covariates, Text
-from crcflow.study.patients import Parser, duration, happened, read_patients
+from crcflow.study.options import Covariates, EventReading, Text
 from crcflow.study.record_files import RecordFile
-from crcflow.study.records import Problem, needing, number, open_records, read_time
+from crcflow.study.records.audit import Problem, open_records
+from crcflow.study.records.cells import Cells, Parser, duration, number, one_of, time
+from crcflow.study.records.events import happened
 
 OWN_COVARIATES = ("age", "age_band", "nodes", "pt", "side")  # those that the cohort model has
 _PT4 = {"3": 0, "t3": 0, "pt3": 0} | dict.fromkeys(
@@ -38,7 +39,7 @@ class RegistryColumns(Schema):
     side: str = "side"
 
 
-class RegistryFile(RecordFile):
+class RegistryFile(EventReading, RecordFile):
     columns: RegistryColumns = RegistryColumns()
     where: dict[str, Text | list[Text]] = {}
     """Keep only the rows that have this value, or one of these, in this column."""
@@ -83,17 +84,17 @@ def band_of(ages: Array) -> Array:
 
 
 def read_registry(root: Path, file: RegistryFile, candidates: Covariates) -> Registry:
-    parsers: dict[str, Parser] = {"age": _age, "recurrence_time": duration, "recurrence": happened}
-    parsers |= {"death_time": duration, "death": happened}
+    event = partial(happened, event_values=file.event_value)
+    parsers: dict[str, Parser] = {"age": _age, "recurrence_time": duration, "recurrence": event}
+    parsers |= {"death_time": duration, "death": event}
     parsers |= {name: own for name, own in _PARSERS.items() if name in candidates}
     names = [getattr(file.columns, name) for name in parsers]
     sheet = open_records(root / file.file, needing([*names, *file.where]))
     if column_name(file.columns.treated) in sheet.columns or file.columns.treated != "treated":
         parsers["treated"] = happened
     where = {name: own if isinstance(own, list) else [own] for name, own in file.where.items()}
-    sheet = sheet._replace(records=chosen_records(sheet, where))
     others = [name for name in candidates if name not in OWN_COVARIATES]
-    values, found, omitted = read_patients(sheet, file, parsers, others, _check_times)
+    values, found, omitted, _ = file.patients(root, parsers, _clashes, others, sheet.where(where))
     for name in ("recurrence_time", "death_time"):
         values[name] *= file.months
     with located(sheet.place):
@@ -119,30 +120,20 @@ def registry_of(
     return Registry(values, {name: {**own, **others}[name] for name in candidates}, omitted)
 
 
-def _age(cell: str, decimal_comma: bool) -> float:
-    if not 10 <= (age := number(cell, decimal_comma)) <= 109:
-        raise InputError(f"{cell} is not an age in years.")
-    return age
-
-
-def _word(meanings: Mapping[str, int]) -> Parser:
-    def parse(cell: str, decimal_comma: bool) -> float:
-        require_known("value", cell.lower(), meanings)
-        return meanings[cell.lower()]
-
-    return parse
+def _age(cells: Cells) -> Array:
+    ages = number(cells)
+    cells.refuse((ages < 10) | (ages > 109), "{} is not an age in years.")
+    return ages
 
 
 _PARSERS: dict[str, Parser] = {
-    "nodes": lambda cell, comma: read_time(cell, comma) >= 10,
-    "pt": _word(_PT4),
-    "side": _word(_LEFT),
+    "nodes": lambda cells: 1.0 * (time(cells) >= 10),
+    "pt": one_of("value", _PT4),
+    "side": one_of("value", _LEFT),
 }
 _LEVELS = {"nodes": ("under_10", "10_or_more"), "pt": ("3", "4"), "side": ("right", "left")}
 
 
-def _check_times(values: Mapping[str, float]) -> None:
-    if values["recurrence_time"] > values["death_time"]:
-        raise InputError(
-            "the time of recurrence is after that of death. Count both from diagnosis."
-        )
+def _clashes(values: Mapping[str, Array]) -> Iterator[tuple[Array, str]]:
+    late = values["recurrence_time"] > values["death_time"]
+    yield late, "the time of recurrence is after that of death. Count both from diagnosis."

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from crcflow.basics.errors import InputError
 from crcflow.basics.schema import Schema
-from crcflow.basics.sheets import column_name
+from crcflow.files.sheets import column_name
 from crcflow.models.three_state.simulation import Schedule
 from crcflow.study.definition import Heading
 from crcflow.study.options import DistributionName

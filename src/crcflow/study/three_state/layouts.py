@@ -1,27 +1,18 @@
 """Where a sheet keeps its visits: a row a visit, or a row a person as in the paper's Table 2."""
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from crcflow.basics.errors import InputError
-from crcflow.basics.sheets import Record, Sheet, column_name
+from crcflow.files.sheets import Sheet, column_name
 from crcflow.study.options import VisitColumns
-from crcflow.study.records import BLANKS, position
 from crcflow.study.three_state.options import VisitReading
 
 _VISIT = "v|visit|\N{GREEK SMALL LETTER NU}"
 
 
-class Cells(NamedTuple):
-    """One visit, still as text."""
-
-    row: int
-    time: str
-    state: str
-
-
-def lacking(names: VisitColumns, columns: Sequence[str]) -> list[str]:
+def lacking(names: VisitColumns, header: Sequence[str]) -> list[str]:
+    columns = list(map(column_name, header))
     wanted = [column_name(name) for name in (names.id, names.time, names.state)]
     numbered = _numbered(columns, f"{re.escape(wanted[2])}|{_VISIT}")
     if numbered and wanted[2] not in columns:
@@ -32,29 +23,19 @@ def lacking(names: VisitColumns, columns: Sequence[str]) -> list[str]:
 class Layout:
     def __init__(self, sheet: Sheet, reading: VisitReading) -> None:
         names = reading.columns
-        self.id = position(sheet, _id_column(names, sheet.columns))
+        self.id = sheet.position(_id_column(names, sheet.columns))
         self.wide = not {column_name(names.time), column_name(names.state)} <= set(sheet.columns)
-        self._schedule = [repr(time) for time in reading.visit_times]
         times, states = _wide_columns(sheet, names) if self.wide else ([names.time], [names.state])
-        self.times = [position(sheet, name) for name in times]
-        self._states = [position(sheet, name) for name in states]
-        if self._schedule and self.times:
+        self.times = [sheet.position(name) for name in times]
+        self.states = [sheet.position(name) for name in states]
+        if reading.visit_times and self.times:
             raise InputError(f"{sheet.place}: it has its own times, so leave out the visit times.")
-        if len(self._schedule or self.times) != len(self._states):
+        if len(reading.visit_times or self.times) != len(self.states):
             raise InputError(
-                f"{sheet.place}: it has {len(self._states)} columns of states and "
-                f"{len(self._schedule or self.times)} times. Give each a column such as "
+                f"{sheet.place}: it has {len(self.states)} columns of states and "
+                f"{len(reading.visit_times or self.times)} times. Give each a column such as "
                 f"{names.time}_1, or give the visit times that everyone shares."
             )
-
-    def visits(self, records: Sequence[Record]) -> Iterator[Cells]:
-        """In a wide row, a visit with no state and no time of its own did not take place."""
-        for row, cells in records:
-            times = self._schedule or [cells[place] for place in self.times]
-            for time, place in zip(times, self._states, strict=True):
-                timeless = self._schedule or time.lower() in BLANKS
-                if not (self.wide and timeless and cells[place].lower() in BLANKS):
-                    yield Cells(row, time, cells[place])
 
 
 def _id_column(names: VisitColumns, columns: Sequence[str]) -> str:
@@ -67,6 +48,9 @@ def _wide_columns(sheet: Sheet, names: VisitColumns) -> tuple[list[str], list[st
     times = _numbered(sheet.columns, f"{re.escape(column_name(names.time))}|t")
     states = _numbered(sheet.columns, re.escape(column_name(names.state)))
     visits = _numbered(sheet.columns, _VISIT)
+    for key, stem in names.model_dump(exclude={"id"}, exclude_defaults=True).items():
+        if not _numbered(sheet.columns, re.escape(column_name(stem))):
+            raise InputError(f"{sheet.place}: no column is named like {stem}_1, for the {key}.")
     times, states = (times or visits, states) if states else (times, visits)
     if times and (unpaired := sorted(times.keys() ^ states.keys())):
         raise InputError(

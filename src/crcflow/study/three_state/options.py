@@ -7,10 +7,17 @@ from pydantic import AfterValidator, Field, model_validator
 
 from crcflow.basics.errors import InputError, require_known
 from crcflow.basics.schema import Schema
-from crcflow.basics.sheets import column_name
+from crcflow.files.sheets import column_name
 from crcflow.models.three_state.cohort import STATES
 from crcflow.models.three_state.specification import PAPERS_DISTRIBUTIONS, Term
-from crcflow.study.options import Covariates, Distributions, Reading, Text, VisitColumns
+from crcflow.study.options import (
+    ONE_MEANING,
+    Covariates,
+    Distributions,
+    Reading,
+    Text,
+    VisitColumns,
+)
 
 
 def _state(text: str) -> str:
@@ -20,7 +27,7 @@ def _state(text: str) -> str:
 
 class VisitReading(Reading):
     columns: VisitColumns = VisitColumns()
-    states: dict[Text, Annotated[str, AfterValidator(_state)]] = {}
+    states: Annotated[dict[Text, Annotated[str, AfterValidator(_state)]], ONE_MEANING] = {}
     """By the file's own word for a finding: AF, AA or CRC."""
     visit_times: list[Annotated[float, Field(gt=0)]] = []
     """For a wide file with no times: those of everyone's visits."""

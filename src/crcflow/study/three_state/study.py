@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from crcflow.basics.errors import InputError, located, require_known
-from crcflow.basics.tables import read_rows
+from crcflow.files.tables import read_rows
 from crcflow.models.three_state.simulation import Truth
 from crcflow.study.loading import read_study
+from crcflow.study.records.audit import log_cautions
 from crcflow.study.settings import Settings
 from crcflow.study.three_state import tables
 from crcflow.study.three_state.definition import VisitStudyDefinition
@@ -66,6 +67,7 @@ def load_visit_study(name: str, root: Path, settings: Settings) -> VisitStudy:
 
     by, paper, plan = definition.curves.by, definition.published, definition.simulation
     visits = read_visits(table(definition.visits), definition.reading, covariates_of(definition))
+    log_cautions(files[-1], visits.cautions)
     estimates, results = {}, []
     if paper:
         estimates = tables.read_estimates(table(paper.parameters), paper.first, paper.second)

@@ -11,9 +11,9 @@ from pydantic import Field, model_validator
 from crcflow.basics.arrays import Array
 from crcflow.basics.errors import InputError, located, require_known, unknown
 from crcflow.basics.schema import Schema
-from crcflow.basics.tables import read_rows
 from crcflow.estimation.covariates import Covariate
 from crcflow.estimation.families import FAMILIES, Wait
+from crcflow.files.tables import read_rows
 from crcflow.models.three_state.simulation import TrueWait, Truth
 from crcflow.models.three_state.specification import NEVER_PROGRESS, TRANSITIONS, Specification
 from crcflow.study.claims import PublishedNumber

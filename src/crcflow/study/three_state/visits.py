@@ -1,128 +1,134 @@
-"""Colonoscopy visits, checked person by person. Nothing is left out unless that is asked for."""
+"""Colonoscopy visits, checked person by person. Only a missed visit is left out unasked."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from crcflow.basics.errors import InputError
-from crcflow.basics.sheets import Record
+from crcflow.basics.arrays import Array
+from crcflow.basics.wording import counted
 from crcflow.models.three_state.cohort import AF, STATES, Cohort
-from crcflow.study.dated import with_times
-from crcflow.study.records import (
-    BLANKS,
-    Problem,
-    by_person,
-    covariate_columns,
-    open_records,
-    read_time,
-    settle,
-)
-from crcflow.study.three_state.layouts import Cells, Layout, lacking
+from crcflow.study.records import cells
+from crcflow.study.records.audit import Audit, Problem, open_records
+from crcflow.study.records.cells import Cells
+from crcflow.study.records.covariates import covariate_columns
+from crcflow.study.records.times import caution_of_day_numbers, time_cells
+from crcflow.study.records.visits import Schedule, flag_missed, flag_unfollowed
+from crcflow.study.three_state.layouts import Layout, lacking
 from crcflow.study.three_state.options import VisitReading
-
-
-class Visit(NamedTuple):
-    time: float
-    row: int
-    state: int
 
 
 class Visits(NamedTuple):
     cohort: Cohort
     omitted: list[Problem]
+    cautions: Sequence[str] = ()
 
 
 def read_visits(source: Any, reading: VisitReading, covariates: Sequence[str]) -> Visits:
     """From a path or a data frame. People are put in order of id, so rows may be in any order."""
     sheet = open_records(source, partial(lacking, reading.columns))
-    layout, columns = Layout(sheet, reading), covariate_columns(sheet, reading, covariates)
-    states = {name.casefold(): code for code, name in enumerate(STATES)}
-    states |= {own.casefold(): STATES.index(name) for own, name in reading.states.items()}
-    people, problems = by_person(with_times(sheet, layout.times, reading, layout.id), layout.id)
-    kept = []
-    for person, records in people.items():
-        history = _History(person, records, layout, states, sheet.decimal_comma)
-        values = [column.value(person, records) for column in columns]
-        own = history.problems + [value for value in values if isinstance(value, Problem)]
-        problems += own
-        if all(problem.omitted != "person" for problem in own):
-            kept.append((*history.ending, *values))
-    settle(sheet, problems, bool(kept), reading)
-    last_clear, last_visit, finding, *given = zip(*kept, strict=True)
-    found = {own.name: own.covariate(values) for own, values in zip(columns, given, strict=True)}
-    cohort = Cohort(np.array(last_clear), np.array(last_visit), np.array(finding), found)
-    return Visits(cohort, problems)
+    layout = Layout(sheet, reading)
+    audit = Audit.of_people(sheet, layout.id)
+    columns = covariate_columns(audit, reading, covariates)
+    visits, absent = _read(audit, layout, reading)
+    visits = _up_to_a_finding(audit, visits.in_order())
+    last = np.flatnonzero(~np.append(visits.follows[1:], False)[: len(visits.row)])
+    endings = np.zeros((3, len(audit.lost)))
+    before = np.where(visits.follows, np.roll(visits.time, 1), 0)
+    endings[:, visits.person[last]] = before[last], visits.time[last], visits.seen[last]
+    flag_unfollowed(audit, endings[1] == 0, absent, "has no visit after baseline.")
+    given = [column.by_person() for column in columns]
+    audit.settle(reading.omit_invalid)
+
+    kept = ~audit.lost
+    found = {c.name: c.covariate(own[kept]) for c, own in zip(columns, given, strict=True)}
+    last_clear, last_visit, finding = (own[kept] for own in endings)
+    cohort = Cohort(last_clear, last_visit, finding.astype(int), found)
+    caution_of_day_numbers(audit, last_visit)
+    findings = ", ".join(f"{count:,} {state}" for state, count in cohort.counts.items())
+    summary = (
+        f"{counted(len(cohort), 'person', 'people')}, last seen from time {last_visit.min():g} to "
+        f"{last_visit.max():g}: {findings}."
+    )
+    used = np.count_nonzero(np.bincount(visits.row[kept[visits.person]]))
+    audit.describe(int(used), summary, found.values())
+    return Visits(cohort, audit.problems, audit.cautions)
 
 
-class _History:
-    """One person's visits up to the first finding, and what is wrong with the rest."""
-
-    def __init__(
-        self,
-        person: str,
-        records: Sequence[Record],
-        layout: Layout,
-        states: Mapping[str, int],
-        decimal_comma: bool,
-    ) -> None:
-        self.problems: list[Problem] = []
-        self._person, self._states, self._decimal_comma = person, states, decimal_comma
-        self._kept: list[Visit] = []
-        if layout.wide and len(records) > 1:
-            self._flag(records[1][0], "repeated person", f"is also in row {records[0][0]}.")
-            return
-        visits: list[Visit] = []
-        for cells in layout.visits(records):
-            planned = layout.wide and cells.state.lower() in BLANKS
-            if not (planned and visits and visits[-1].state != AF) and (visit := self._read(cells)):
-                visits.append(visit)
-        if layout.wide and [own.time for own in visits] != sorted(own.time for own in visits):
-            self._flag(records[0][0], "times out of order", "the times do not rise.")
-        for visit in sorted(visits):
-            self._keep(visit)
-        if not any(own.omitted == "person" for own in self.problems) and not self.ending[1]:
-            self._flag(records[0][0], "no follow-up", "has no visit after baseline.")
-
-    @property
-    def ending(self) -> tuple[float, float, int]:
-        """The visit before the last, the last, and what it found."""
-        times = [0.0, 0.0, *(visit.time for visit in self._kept)]
-        return times[-2], times[-1], self._kept[-1].state if self._kept else AF
-
-    def _read(self, cells: Cells) -> Visit | None:
-        state = self._states.get(cells.state.casefold())
-        if state is None:
-            named = f"unknown state '{cells.state}'" if cells.state else "the state is missing"
-            self._flag(cells.row, "unknown state", f"{named}. Use AF, AA or CRC, or map it.")
-        try:
-            time = read_time(cells.time, self._decimal_comma)
-        except InputError as error:
-            self._flag(cells.row, "invalid time", f"time: {error}")
-            return None
-        return None if state is None else Visit(time, cells.row, state)
-
-    def _keep(self, visit: Visit) -> None:
-        last, found = self._kept[-1] if self._kept else None, STATES[visit.state]
-        if last and visit.time == last.time:
-            same = visit.state == last.state
-            detail = f"time {visit.time:g} is also in row {last.row}"
-            detail += "." if same else f", with {STATES[last.state]} in place of {found}."
-            self._flag(visit.row, "repeated time", detail, "visit" if same else "person")
-        elif last and last.state != AF:
-            detail = (
-                f"the visit at {visit.time:g} comes after {STATES[last.state]} at {last.time:g}. "
-                "Follow-up ends at the first finding."
-            )
-            self._flag(visit.row, "visit after a finding", detail, "visit")
+def _read(audit: Audit, layout: Layout, reading: VisitReading) -> tuple[Schedule, Array]:
+    """The visits that can be read; and by person, whether they missed any."""
+    sheet, rows = audit.sheet, np.arange(len(audit.sheet))
+    codes = {name: code for code, name in enumerate(STATES)}
+    codes |= {word: STATES.index(name) for word, name in reading.states.items()}
+    times = time_cells(audit, layout.times, reading, visits=True)
+    single = _in_one_row(audit) if layout.wide else np.ones(len(rows), bool)
+    parts, absent = [], np.zeros(len(audit.lost), bool)
+    found, latest, falling = np.zeros(len(rows), bool), np.zeros(len(rows)), ~single
+    for slot, place in enumerate(layout.states):
+        states = Cells(sheet, place)
+        seen, timeless = states.column.lookup(codes), times[slot].blank if times else single
+        blank = states.blank & (seen < 0)
+        # In a wide row, a visit with no state and no time of its own was never planned.
+        absent |= flag_missed(audit, single & blank & ~(layout.wide & (timeless | found)), rows)
+        states.refuse(
+            single & ~blank & (seen < 0), "unknown state '{}'. Use AF, AA or CRC, or map it."
+        )
+        audit.flag(states.wrong, "unknown state", states.why)
+        sound = single & (seen >= 0)
+        if times:
+            time = _times(audit, times[slot], single & ~blank)
+            sound &= ~times[slot].wrong
         else:
-            if visit.time == 0 and visit.state != AF:
-                detail = (
-                    f"{found} at time 0. Everyone starts clear; a baseline finding is a covariate."
-                )
-                self._flag(visit.row, "finding at baseline", detail)
-            self._kept.append(visit)
+            time = np.full(len(rows), reading.visit_times[slot])
+        falling |= sound & (time < latest)
+        found, latest = np.where(sound, seen != AF, found), np.where(sound, time, latest)
+        parts.append(Schedule(rows, audit.person, time, seen).only(sound))
+    audit.flag(falling & single, "times out of order", "the times do not rise.")
+    return Schedule._make(map(np.concatenate, zip(*parts, strict=True))), absent
 
-    def _flag(self, row: int, kind: str, detail: str, omitted: str = "person") -> None:
-        self.problems.append(Problem(self._person, row, kind, detail, omitted))
+
+def _times(audit: Audit, column: Cells, rows: Array) -> Array:
+    times = cells.time(column)
+    audit.flag(column.wrong & rows, "invalid time", lambda row: f"time: {column.why(row)}")
+    return times
+
+
+def _in_one_row(audit: Audit) -> Array:
+    """By row of a wide file: whether its person has no other."""
+    first = audit.first_row[audit.person]
+    again = first != np.arange(len(first))
+    audit.flag(again, "repeated person", lambda n: f"is also in row {audit.sheet.rows[first[n]]}.")
+    return np.bincount(audit.person)[audit.person] == 1
+
+
+def _up_to_a_finding(audit: Audit, visits: Schedule) -> Schedule:
+    row, person, time, seen = visits
+    other, places = visits.first_at_its_time, np.arange(len(row))
+    findings = np.where((other == places) & (seen != AF), places, len(row))
+    finding = np.full(len(audit.lost), len(row))
+    np.minimum.at(finding, person, findings)
+    late = other > finding[person]
+    again, same = (other != places) & ~late, seen == seen[other]
+
+    def repeated(n: int) -> str:
+        states = f", with {STATES[seen[other[n]]]} in place of {STATES[seen[n]]}" * (not same[n])
+        return f"time {time[n]:g} is also in row {audit.sheet.rows[row[other[n]]]}{states}."
+
+    def after(n: int) -> str:
+        first = finding[person[n]]
+        return (
+            f"the visit at {time[n]:g} comes after {STATES[seen[first]]} at {time[first]:g}. "
+            "Follow-up ends at the first finding."
+        )
+
+    def at_baseline(n: int) -> str:
+        found = STATES[seen[n]]
+        return f"{found} at time 0. Everyone starts clear; a baseline finding is a covariate."
+
+    kept = ~again & ~late
+    audit.flag(again & same, "repeated time", repeated, "visit", row)
+    audit.flag(again & ~same, "repeated time", repeated, rows=row)
+    audit.flag(late, "visit after a finding", after, "visit", row)
+    audit.flag(kept & (time == 0) & (seen != AF), "finding at baseline", at_baseline, rows=row)
+    return visits.only(kept)

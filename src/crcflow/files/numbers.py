@@ -1,0 +1,126 @@
+"""Numbers as people write them. Whether 1.691 is a fraction is settled from the whole file."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from crcflow.basics.arrays import Array
+from crcflow.basics.errors import InputError
+from crcflow.files.columns import SPREADSHEET_ERROR, Column, matching
+
+_MINUS, _OTHER = "\N{MINUS SIGN}", {".": ",", ",": "."}
+_PLAIN = r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?"
+_GAPS = " '\N{RIGHT SINGLE QUOTATION MARK}"
+_TELLING = 10  # whole numbers in a column
+
+
+def _unclear(mark: str) -> str:
+    return rf"[+-]?[1-9]\d{{0,2}}[{mark}]\d{{3}}"
+
+
+def _grouped(separators: str, decimal: str) -> str:
+    """In threes, or in twos and then three as in India."""
+    return rf"[+-]?[1-9]\d{{0,2}}([{separators}]\d{{2,3}})*[{separators}]\d{{3}}([{decimal}]\d+)?"
+
+
+class Notation(NamedTuple):
+    """What a file says of its numbers."""
+
+    delimiter: str = ""
+    """None for a workbook or a statistics package's file."""
+    decimal_marks: Callable[[], set[str]] = set
+    """Those that its cells prove. It may have to read them all."""
+    ungrouped: Callable[[], bool] = bool
+    """Whether it writes a large number with no separator."""
+
+
+def decimal_marks(cells: pa.Array) -> set[str]:
+    """The marks that some cell could only have as its decimal mark, such as the point of 0.5."""
+    cells = cells.filter(pc.match_substring_regex(cells, r"^\W?\d*[.,]\d"))
+    cells = cells.filter(~matching(cells, _unclear(".,") + " ?%?"))
+    return {
+        mark
+        for mark, other in _OTHER.items()
+        if matching(cells, rf"(\W?\d*[{mark}]\d+(e[+-]?\d+)?|{_grouped(other, mark)}) ?%?").any()
+    }
+
+
+def has_ungrouped(cells: pa.Array) -> bool:
+    return bool(matching(cells, r"[1-9]\d{4,}").any())
+
+
+def parse_number(text: str, decimal: str = ".") -> float:
+    """Reads 0.68, 0,68, 68% and 1,234,567. A lone 1,234 or 1.234 must have this decimal mark."""
+    digits = text.replace(_MINUS, "-").removesuffix("%").strip()
+    if re.fullmatch(_unclear(_OTHER[decimal]), digits):
+        raise InputError(ambiguity(digits))
+    if not re.fullmatch(_PLAIN, digits, re.IGNORECASE):
+        for separators, mark in ((",", "."), (".", ","), (_GAPS, ".,")):
+            if re.fullmatch(_grouped(separators, mark), digits):
+                digits = re.sub(f"[{separators}]", "", digits)
+                break
+        else:
+            raise InputError(why_no_number(text))
+    digits = digits.replace(",", ".")
+    return float(Decimal(digits) / 100 if text.endswith("%") else digits)
+
+
+def why_no_number(text: str) -> str:
+    if re.fullmatch(SPREADSHEET_ERROR, text, re.IGNORECASE):
+        return f"'{text}' is no value. Mend that cell in the spreadsheet, and save it again."
+    return f"'{text}' is not a number. Write it as, for example, 0.68."
+
+
+def ambiguity(text: str) -> str:
+    return (
+        f"'{text}' is ambiguous, as nothing shows whether its mark is for thousands or decimals. "
+        f"Write {re.sub('[.,]', '', text)} or {text}0."
+    )
+
+
+def read_numbers(column: Column, notation: Notation, counts: bool) -> tuple[Array, Array]:
+    """By row: the number, or NaN; and whether it is ambiguous. `counts` are usually whole."""
+    texts = pc.replace_substring(column.distinct, _MINUS, "-")
+    plain, values = matching(texts, _PLAIN), np.full(len(texts), np.nan)
+    values[plain] = pc.replace_substring(texts.filter(plain), ",", ".").cast(pa.float64())
+    ambiguous = np.zeros(len(texts), bool)
+    for code in np.flatnonzero(~plain & matching(texts, rf"\W?[\p{{Nd}}.,{_GAPS}e+-]+%?")):
+        text = column.texts[code]
+        try:  # in a percentage, a lone mark is decimal
+            values[code] = parse_number(text, "," if "," in text else ".")
+        except InputError:
+            continue
+    for mark in "" if column.stored else ".,":
+        if (unclear := matching(texts, _unclear(mark))).any():
+            whole = np.abs(values[matching(texts, r"[+-]?[1-9]\d*")])
+            decimal = _is_decimal(mark, texts, values[unclear], whole, notation, counts)
+            ambiguous[unclear] = decimal is None
+            if decimal is False:
+                values[unclear] = np.round(1000 * values[unclear])
+    return values[column.codes], ambiguous[column.codes]
+
+
+def _is_decimal(
+    mark: str, texts: pa.Array, fractions: Array, whole: Array, notation: Notation, counts: bool
+) -> bool | None:
+    """For a column's cells such as 1.691, beside its whole numbers. None if nothing tells."""
+    usual = mark == ("," if notation.delimiter == ";" else ".")
+    native = usual and notation.delimiter in ("", ",", " ")  # no locale has these with 1,5
+    if own := decimal_marks(texts):
+        return mark in own if len(own) == 1 else usual or None
+    if counts:
+        if mark in notation.decimal_marks() or (native and notation.ungrouped()):
+            return None if len(whole) else True
+        return False
+    if native:
+        return True
+    if len(whole) >= _TELLING and np.abs(fractions).max() < np.median(whole) < whole.max() < 1000:
+        return False  # as fractions, only the smallest values would have decimals
+    if found := notation.decimal_marks():
+        return mark in found if len(found) == 1 else usual or None
+    return (usual and (not (whole >= 100).any() or whole.max() >= 1000)) or None

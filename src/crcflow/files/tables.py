@@ -1,0 +1,96 @@
+"""Small tables as rows of a schema, which says what a row holds. Columns are found by name."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+from pathlib import Path
+from typing import TypeVar, get_args
+
+from crcflow.basics.errors import InputError, located, require_known
+from crcflow.basics.progress import LOG
+from crcflow.basics.schema import Schema
+from crcflow.files.columns import SPREADSHEET_ERROR
+from crcflow.files.numbers import why_no_number
+from crcflow.files.sheets import Form, Sheet, column_name, needing, read_sheet
+
+Row = TypeVar("Row", bound=Schema)
+
+MISSING = r"|na|n/a|#n/a|nan|null"
+_OTHER_NAMES = {
+    "low": ("lb", "lower", "lower_bound", "lcl", "ci_low", "ci_lower", "lower_ci"),
+    "high": ("ub", "upper", "upper_bound", "ucl", "ci_high", "ci_upper", "upper_ci"),
+    "se": ("sd", "standard_error"),
+}
+
+
+def read_rows(
+    path: Path,
+    schema: type[Row],
+    names: Mapping[str, str] = {},
+    where: Mapping[str, Sequence[object]] = {},
+    sheet_name: str | None = None,
+) -> dict[str, Row]:
+    """The rows by their place, such as "targets.csv, row 3", for use in later messages.
+
+    `names` gives the file's own name for a column. `where` gives the values of the rows to keep.
+    """
+    with located(f"{path}: columns"):
+        for name in names:
+            require_known("column", name, schema.model_fields)
+    required = {name: name for name, field in schema.model_fields.items() if field.is_required()}
+    form = Form(needing([*(required | dict(names)).values(), *where]))
+    sheet = read_sheet(path, form, sheet_name).where(where)
+    places = _places(sheet, schema, names)
+    _warn_of_slips(sheet, schema, places)
+    numeric = {
+        name: sheet.numbers(place).tolist()
+        for name, place in places.items()
+        if {float, int} & {(own := schema.model_fields[name].annotation), *get_args(own)}
+    }
+    rows = {}
+    for row in range(len(sheet)):
+        with located(sheet.at(row)):
+            values: dict[str, object] = {}
+            for name, place in places.items():
+                cell = sheet.column(place)[row]
+                with located(name):
+                    value = _value(cell, numeric[name][row] if name in numeric else None)
+                if value is not None:
+                    plain = isinstance(value, str) and name not in schema.free_text
+                    values[name] = cell.lower() if plain else value
+            rows[sheet.at(row)] = schema.parse(values)
+    return rows
+
+
+def _places(sheet: Sheet, schema: type[Schema], names: Mapping[str, str]) -> dict[str, int]:
+    """By field: the column that the user named, or else one with its name or another for it."""
+    places, taken = {}, set(map(column_name, names.values()))
+    for field in schema.model_fields:
+        usual = (field, *_OTHER_NAMES.get(field, ()))
+        found = [name for name in usual if name in sheet.columns and name not in taken]
+        if field in names or found:
+            places[field] = sheet.position(names[field] if field in names else found[0])
+    return places
+
+
+def _value(cell: str, number: float | None) -> float | str | None:
+    """None if it is missing. `number` is what the cell reads as, if it should be one."""
+    if number is None:
+        if not re.fullmatch(SPREADSHEET_ERROR, cell, re.IGNORECASE):
+            return cell or None
+    elif re.fullmatch(MISSING, cell.lower()):
+        return None
+    elif not math.isnan(number):
+        return number
+    raise InputError(why_no_number(cell))
+
+
+def _warn_of_slips(sheet: Sheet, schema: type[Schema], places: Mapping[str, int]) -> None:
+    """A column of the user's own is ignored, but one that is a letter from ours may be a slip."""
+    absent = [name for name in schema.model_fields if name not in places]
+    for position, column in enumerate(sheet.columns):
+        for name in get_close_matches(column, absent, n=1, cutoff=0.75):
+            near = abs(len(name) - len(column)) < 2 and name[0] == column[0]
+            if near and position not in places.values():
+                LOG.warning(f"{sheet.place}: the column '{column}' is ignored. Is it '{name}'?")

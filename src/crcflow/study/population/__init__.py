@@ -1,0 +1,1 @@
+"""Tables by sex and age, as statistics offices and cancer registries publish them."""

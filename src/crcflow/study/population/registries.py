@@ -1,0 +1,145 @@
+"""A cancer registry's cases and person-years, by sex and five-year band."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from crcflow.basics.arrays import Array
+from crcflow.basics.errors import InputError
+from crcflow.basics.progress import LOG, UNDERSTOOD
+from crcflow.basics.wording import listed
+from crcflow.study.population.bands import Band, Request, Strata, Stratum, read_bands
+from crcflow.study.population.layouts import Kind
+from crcflow.study.population.sources import FilesBySex, TableFile
+
+WIDTH = 5
+PERSON_YEARS = r"person[-_ ]?years(_at_risk)?|pop|population|pyears|pyrs?|py|exposure"
+_NAMES = {"cases": r"counts?|(number_of|new|incident|n)_cases", "person_years": PERSON_YEARS}
+_HINT = (
+    "For a file's own names, use `columns`. If ages run across the columns, or the person-years "
+    "are in another file, name that one as `person_years`."
+)
+_CI5 = ("sex", "site", "age", "cases", "person_years")  # its detailed files have no header
+_ADVICE = (
+    "That is suppressed, missing or below 0. Export more years or sites together, or leave these "
+    "ages out with registry.ages."
+)
+_SAME_PEOPLE = re.compile(r"site|cancer|icd|topograph|stage|histolog|morpholog|tumou?r|entity")
+_OTHER_PEOPLE = re.compile(r"year|period|time|regist|region|state|count(r?y)|area|race|ethnic")
+_HIGHEST_RATE = 0.05
+Counts = dict[Stratum, Array]
+"""By stratum, then band."""
+
+
+class Incidence(NamedTuple):
+    sex: str
+    age: int
+    """The youngest of its band."""
+    cases: float
+    person_years: float
+
+
+def read_incidence(
+    root: Path, table: TableFile, population: TableFile | FilesBySex | None, ages: range
+) -> Iterator[Incidence]:
+    """Narrower bands are summed. `population` has the person-years, if the table has not."""
+    names = ["cases"] if population else ["cases", "person_years"]
+    cases = _read(root, table, "registry", names, ages)
+    years = _read(root, population, "population", ["person_years"], ages) if population else cases
+    for sex, strata in cases.items():
+        by_stratum = _five_yearly(strata, "cases", ages)
+        _refuse_totals(table.file, by_stratum)
+        counts = np.sum(list(by_stratum.values()), axis=0)
+        at_risk, how = _person_years(table.file, _five_yearly(years[sex], "person_years", ages))
+        if not at_risk.all() or (counts > _HIGHEST_RATE * at_risk).any():
+            age = ages[WIDTH * int(np.argmax(counts >= _HIGHEST_RATE * at_risk))]
+            band = next(own for own in next(iter(strata.values())) if own.span.low == age)
+            raise InputError(
+                f"{band.place}: over 5% a year would get cancer. Give person-years in full, not in "
+                "thousands, and check that no columns are swapped."
+            )
+        if (counts % 1).any():
+            LOG.warning(
+                f"{table.file}: the cases of {sex} are not whole, as {counts[counts % 1 > 0][0]:g} "
+                "shows. Check that they are counts, and not rates or thousands."
+            )
+        added = f" It adds up {_named(list(strata))}{how}." * (len(strata) > 1)
+        UNDERSTOOD.info(
+            f"{table.file}: {sex} have {counts.sum():,.0f} cases in {at_risk.sum():,.0f} "
+            f"person-years, {1e5 * counts.sum() / at_risk.sum():.1f} per 100,000.{added}"
+        )
+        for age, *own in zip(ages[::WIDTH], counts.tolist(), at_risk.tolist(), strict=True):
+            yield Incidence(sex, age, *own)
+
+
+def _read(
+    root: Path, source: TableFile | FilesBySex, name: str, measures: Sequence[str], ages: range
+) -> dict[str, Strata]:
+    kind = Kind(name, [measures], {own: _NAMES[own] for own in measures}, _HINT, headless=_CI5)
+    request = Request(kind, ages, lambda band: len(band.values) == len(measures), _ADVICE)
+    return read_bands(root, source, request)
+
+
+def _five_yearly(strata: Strata, measure: str, ages: range) -> Counts:
+    totals = {}
+    for stratum, bands in strata.items():
+        parts = defaultdict(list)
+        for band in bands:
+            parts[_start(band, ages)].append(band.values[measure])
+        totals[stratum] = np.array([math.fsum(own) for own in parts.values()])
+    return totals
+
+
+def _start(band: Band, ages: range) -> int:
+    low, high = band.span
+    start = ages[(max(low, ages[0]) - ages[0]) // WIDTH * WIDTH]
+    if low < start or high is None or high >= start + WIDTH:
+        raise InputError(
+            f"{band.place}: these ages do not lie within {start} to {start + WIDTH - 1}. Give "
+            "five-year bands or narrower, or leave these ages out with registry.ages."
+        )
+    return start
+
+
+def _refuse_totals(file: str, cases: Counts) -> None:
+    whole = np.sum(list(cases.values()), axis=0)
+    for stratum, own in cases.items():
+        if len(cases) > 2 and np.count_nonzero(own) > 1 and (2 * own == whole).all():
+            raise InputError(
+                f"{file}: {_named([stratum])} is the total of the others, so each case would count "
+                "twice. List only it in `where`, or only them."
+            )
+
+
+def _person_years(file: str, years: Counts) -> tuple[Array, str]:
+    """Sites have the same people, who count once. Years and regions add to them."""
+    once = []
+    for name, _ in next(iter(years)):
+        groups = defaultdict(list)
+        for stratum, own in years.items():
+            groups[tuple(pair for pair in stratum if pair[0] != name)].append(own)
+        alike = all(np.allclose(own, own[0], rtol=0.01) for own in groups.values())
+        if _SAME_PEOPLE.search(name) and not alike:
+            raise InputError(
+                f"{file}: its person-years differ by {name}, though those rows should be of the "
+                "same people. Give each the whole population's."
+            )
+        values = {dict(stratum)[name] for stratum in years}
+        dated = all(re.fullmatch(r"(19|20)\d\d(-\d+)?", value) for value in values)
+        shared = _SAME_PEOPLE.search(name) or (alike and not _OTHER_PEOPLE.search(name))
+        once += [name] * bool(shared and not dated)
+        pick = (lambda own: own[0]) if name in once else (lambda own: np.sum(own, axis=0))
+        years = {stratum: pick(own) for stratum, own in groups.items()}
+    return years[()], f", with the same people at risk for each {listed(once)}" if once else ""
+
+
+def _named(strata: Sequence[Stratum]) -> str:
+    values: Mapping[str, dict[str, None]] = defaultdict(dict)
+    for name, value in (pair for stratum in strata for pair in stratum):
+        values[name][value] = None
+    return "; ".join(f"{name} {listed(own)}" for name, own in values.items())

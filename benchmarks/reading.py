@@ -58,6 +58,6 @@ def _row(what: str, table: pd.DataFrame, read: Callable[[Path], object], **form:
     with tempfile.TemporaryDirectory() as folder:
         table.to_csv(path := Path(folder, "synthetic.csv"), index=False, **form)
         form.pop("quoting", None)
-        ours, plain = seconds(partial(read, path), partial(pd.read_csv, path, **form), turns=3)
+        ours, plain = seconds(partial(read, path), partial(pd.read_csv, path, **form), turns=7)
     detail = f"{ours:.2f} against {plain:.2f} s"
     return Row(f"{what}: time against pandas.read_csv", ours / plain, detail, at_most=10)

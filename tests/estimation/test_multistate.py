@@ -87,7 +87,7 @@ def test_each_term_solves_the_kolmogorov_equations_and_has_its_exact_score(forms
     options = {"transitions": TRANSITIONS, "death": 4, "misclassification": ERRORS}
     structure = MultistateModel(**options, hazards=forms, covariates=["x:1-2", "x:3-4"]).structure()
     table = visits.assign(id=visits["id"] + 100)
-    panel, _ = read_panel(table, PanelReading(), Readings(structure, "99"), ["x"])
+    panel = read_panel(table, PanelReading(censored=99), Readings(structure), ["x"]).panel
     likelihood = MultistateLikelihood(panel, structure)
     start = np.concatenate(
         [*(part.start(0.15, 2.2) for part, _ in likelihood.intensities), [-2] * 3]

@@ -196,7 +196,7 @@ def test_a_wald_interval_that_misleads_gets_a_note():
 
 def test_however_steep_a_hazard_no_history_has_a_chance_above_1():
     structure = MultistateModel(transitions=ILLNESS_DEATH, hazards={"2-3": "weibull"}).structure()
-    panel, _ = read_panel(case("wald_no_note"), PanelReading(), Readings(structure), [])
+    panel = read_panel(case("wald_no_note"), PanelReading(), Readings(structure), []).panel
     likelihood = MultistateLikelihood(panel, structure)
     for log_shape in (-3, 2, 3):
         terms = likelihood.terms(np.array([-1, -3, log_shape, 5.0]))[0]

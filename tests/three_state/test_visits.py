@@ -71,7 +71,7 @@ def assert_clean(cohort):
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_cohort(read, form):
     text, reading = FORMS[form]
-    cohort, omitted = read(text, **reading)
+    cohort, omitted, _ = read(text, **reading)
     assert_clean(cohort)
     assert not omitted
 
@@ -108,7 +108,7 @@ def test_a_mistake_is_refused_by_person_or_left_out_on_request(read, rows, messa
         InputError, match=rf"visits\.csv, .*{message}.*\n.*1 problem.*--omit-invalid"
     ):
         read(LONG + rows)
-    cohort, omitted = read(LONG + rows, omit_invalid=True)
+    cohort, omitted, _ = read(LONG + rows, omit_invalid=True)
     assert_clean(cohort)
     assert [problem.omitted for problem in omitted] == [unit]
 

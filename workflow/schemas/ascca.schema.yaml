@@ -160,6 +160,48 @@ $defs:
     - resource
     title: Decision
     type: object
+  FilesBySex:
+    additionalProperties: false
+    properties:
+      men:
+        anyOf:
+        - type: string
+        - $ref: '#/$defs/TableFile'
+      women:
+        anyOf:
+        - type: string
+        - $ref: '#/$defs/TableFile'
+      sheet:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        title: Sheet
+      columns:
+        additionalProperties:
+          type: string
+        default: {}
+        title: Columns
+        type: object
+      where:
+        additionalProperties:
+          anyOf:
+          - type: string
+          - type: integer
+          - items:
+              anyOf:
+              - type: string
+              - type: integer
+            type: array
+        default: {}
+        description: These three lie under each file's own.
+        title: Where
+        type: object
+    required:
+    - men
+    - women
+    title: FilesBySex
+    type: object
   Lesions:
     additionalProperties: false
     description: Those that have every feature given. A list means any of its values.
@@ -329,6 +371,13 @@ $defs:
       file:
         title: File
         type: string
+      sheet:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Of a workbook.
+        title: Sheet
       columns:
         additionalProperties:
           type: string
@@ -351,6 +400,17 @@ $defs:
           this column.
         title: Where
         type: object
+      person_years:
+        anyOf:
+        - oneOf:
+          - anyOf:
+            - type: string
+            - $ref: '#/$defs/TableFile'
+          - $ref: '#/$defs/FilesBySex'
+        - type: 'null'
+        default: null
+        description: A table of the population, if the registry's own has only cases.
+        title: Person Years
       label:
         default: Registry
         title: Label
@@ -714,6 +774,13 @@ $defs:
       file:
         title: File
         type: string
+      sheet:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Of a workbook.
+        title: Sheet
       columns:
         additionalProperties:
           type: string
@@ -1095,13 +1162,19 @@ properties:
     title: Why Not Independent
     type: string
   life_table:
-    anyOf:
-    - type: string
-    - $ref: '#/$defs/TableFile'
+    oneOf:
+    - anyOf:
+      - type: string
+      - $ref: '#/$defs/TableFile'
+    - $ref: '#/$defs/FilesBySex'
+    title: Life Table
   standard_population:
-    anyOf:
-    - type: string
-    - $ref: '#/$defs/TableFile'
+    oneOf:
+    - anyOf:
+      - type: string
+      - $ref: '#/$defs/TableFile'
+    - $ref: '#/$defs/FilesBySex'
+    title: Standard Population
   sites:
     anyOf:
     - type: string

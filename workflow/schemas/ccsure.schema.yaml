@@ -462,19 +462,6 @@ $defs:
         type: object
     title: Strategy
     type: object
-  SurvivalColumns:
-    additionalProperties: false
-    properties:
-      time:
-        default: time
-        title: Time
-        type: string
-      event:
-        default: event
-        title: Event
-        type: string
-    title: SurvivalColumns
-    type: object
   SymptomColumns:
     additionalProperties: false
     properties:
@@ -529,8 +516,8 @@ $defs:
         - type: string
         - type: 'null'
         default: null
-        description: 'Where times are dates: the column of each person''s starting
-          date, or `first` visit.'
+        description: The column of each person's start, or `first` visit. Times are
+          then counted from it.
         title: Baseline
       file:
         title: File
@@ -557,12 +544,25 @@ $defs:
     - time_unit
     title: Symptoms
     type: object
+  TimeColumns:
+    additionalProperties: false
+    properties:
+      time:
+        default: time
+        title: Time
+        type: string
+      event:
+        default: event
+        title: Event
+        type: string
+    title: TimeColumns
+    type: object
   Times:
     additionalProperties: false
     description: 'A row a patient: a time, and whether an event ended it.'
     properties:
       columns:
-        $ref: '#/$defs/SurvivalColumns'
+        $ref: '#/$defs/TimeColumns'
         default:
           time: time
           event: event
@@ -587,8 +587,8 @@ $defs:
         - type: string
         - type: 'null'
         default: null
-        description: 'Where times are dates: the column of each person''s starting
-          date, or `first` visit.'
+        description: The column of each person's start, or `first` visit. Times are
+          then counted from it.
         title: Baseline
       file:
         title: File
@@ -610,6 +610,19 @@ $defs:
         default: false
         title: Synthetic
         type: boolean
+      event_value:
+        anyOf:
+        - type: string
+        - type: number
+        - items:
+            anyOf:
+            - type: string
+            - type: number
+          type: array
+        default: []
+        description: The value, or each value, that means an event. By default 1,
+          yes, true or dead.
+        title: Event Value
     required:
     - file
     - time_unit
@@ -663,8 +676,8 @@ $defs:
         - type: string
         - type: 'null'
         default: null
-        description: 'Where times are dates: the column of each person''s starting
-          date, or `first` visit.'
+        description: The column of each person's start, or `first` visit. Times are
+          then counted from it.
         title: Baseline
       file:
         title: File
@@ -694,6 +707,15 @@ $defs:
         default: null
         description: The state of a row that only says that the person was alive.
         title: Censored
+      states:
+        additionalProperties:
+          anyOf:
+          - type: string
+          - type: number
+        default: {}
+        description: 'By the file''s own word for a state: its number.'
+        title: States
+        type: object
       accuracy:
         anyOf:
         - $ref: '#/$defs/Accuracy'

@@ -401,8 +401,8 @@ $defs:
         - type: string
         - type: 'null'
         default: null
-        description: 'Where times are dates: the column of each person''s starting
-          date, or `first` visit.'
+        description: The column of each person's start, or `first` visit. Times are
+          then counted from it.
         title: Baseline
       file:
         title: File
@@ -424,6 +424,19 @@ $defs:
         default: false
         title: Synthetic
         type: boolean
+      event_value:
+        anyOf:
+        - type: string
+        - type: number
+        - items:
+            anyOf:
+            - type: string
+            - type: number
+          type: array
+        default: []
+        description: The value, or each value, that means an event. By default 1,
+          yes, true or dead.
+        title: Event Value
       where:
         additionalProperties:
           anyOf:

@@ -224,8 +224,8 @@ $defs:
         - type: string
         - type: 'null'
         default: null
-        description: 'Where times are dates: the column of each person''s starting
-          date, or `first` visit.'
+        description: The column of each person's start, or `first` visit. Times are
+          then counted from it.
         title: Baseline
       states:
         additionalProperties:

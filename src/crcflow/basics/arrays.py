@@ -30,3 +30,11 @@ def resample(weights: Array, size: int) -> Array:
     """Systematic resampling: `size` row numbers, each row in proportion to its weight."""
     positions = (np.arange(size) + 0.5) / size
     return np.searchsorted(np.cumsum(weights) / weights.sum(), positions)
+
+
+def dense_ranks(values: Array) -> Array:
+    """From 0. Equal values have one rank, and no rank is skipped."""
+    order, ranks = np.argsort(values), np.zeros(len(values), np.int64)
+    rising = values[order]
+    ranks[order[1:]] = np.cumsum(rising[1:] != rising[:-1])
+    return ranks

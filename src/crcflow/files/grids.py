@@ -12,11 +12,12 @@ import pyarrow.compute as pc
 
 from crcflow.basics.arrays import Array
 from crcflow.basics.errors import InputError
-from crcflow.files.columns import Column, matching
+from crcflow.files.columns import Column, is_printable, matching, offsets_and_bytes
 
 DELIMITERS = ",;\t| "
 Record = tuple[int, list[str]]
 """A row's number and its cells."""
+_NEWLINE = ord("\n")
 _EUROSTAT = re.compile(r"\A(\w+(?:,\w+)+)\\\w+ *(?=\t)")
 
 
@@ -29,45 +30,78 @@ class Grid(NamedTuple):
     """Of each in `cells`."""
     widths: Array
     cells: pa.Array
+    """As a text file has them, with any quotes and spaces, and a character that ends each."""
 
     @classmethod
     def of(cls, records: Sequence[Record]) -> Self:
         widths = np.array([len(cells) for _, cells in records], np.int64)
         cells = pa.array(chain.from_iterable(cells for _, cells in records), pa.string())
+        cells = pc.binary_join_element_wise('"', pc.replace_substring(cells, '"', '""'), '"\n', "")
         rows = np.array([row for row, _ in records], np.int64)
         return cls(rows, widths.cumsum() - widths, widths, cells)
 
     def only(self, rows: Array) -> Self:
+        if rows.dtype == bool and rows.all():
+            return self
         return type(self)(self.rows[rows], self.starts[rows], self.widths[rows], self.cells)
 
     def column(self, position: int) -> Column:
         places = pa.array(self.starts + position, mask=self.widths <= position)
-        return Column.of(self.cells.take(places))
+        return Column.of(self.cells.take(places), _bare)
 
     def filled(self, first: int = 0) -> Array:
         """By row: how many cells from this position on are not empty."""
-        before = np.append(0, np.cumsum(pc.binary_length(self.cells).to_numpy() > 0))
-        ends = self.starts + self.widths
-        return before[ends] - before[np.minimum(self.starts + first, ends)]
+        widths = np.maximum(self.widths - first, 0)
+        cells = self._replace(starts=self.starts + first, widths=widths).span()
+        before = np.append(0, np.cumsum(pc.binary_length(cells).to_numpy() > 0))
+        return np.diff(before[np.append(0, widths.cumsum())])
 
     def span(self) -> pa.Array:
         """The cells of its rows."""
         shifts = self.starts - (self.widths.cumsum() - self.widths)
-        return self.cells.take(np.arange(self.widths.sum()) + shifts.repeat(self.widths))
+        return _bare(self.cells.take(np.arange(self.widths.sum()) + shifts.repeat(self.widths)))
+
+    def may_lack_a_start(self) -> Array:
+        """By row: false if its first cell surely has a letter or a digit at its front."""
+        offsets, text = offsets_and_bytes(self.cells)
+        at = offsets[np.minimum(self.starts, len(self.cells) - 1)]
+        front = text[at + (text[at] == ord('"'))]
+        return (self.widths == 0) | (front < ord("0")) | (front > ord("z")) | (front == ord(";"))
+
+
+def _bare(cells: pa.Array) -> pa.Array:
+    cells = pc.binary_slice(cells.view(pa.binary()), 0, -1).view(pa.string())
+    text = offsets_and_bytes(cells)[1]
+    if not is_printable(text):
+        cells = pc.utf8_trim_whitespace(cells)
+    if (text == ord('"')).any():
+        inner = pc.replace_substring(pc.utf8_slice_codeunits(cells, 1, -1), '""', '"')
+        cells = pc.if_else(pc.starts_with(cells, '"'), pc.utf8_trim_whitespace(inner), cells)
+    return cells
 
 
 def lines_of(text: str) -> pa.Array:
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    """Each with its newline."""
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     if _EUROSTAT.match(text):  # commas part its dimensions, and a letter may flag a value
         text = re.sub(r"(?<=[\d:]) [a-z]{1,3}\b", "", _EUROSTAT.sub(r"\1", text))
         text = text.replace(",", "\t")
-    return pc.split_pattern(pa.array([text]), "\n").flatten()
+    data = np.frombuffer((text if text.endswith("\n") else text + "\n").encode(), np.uint8)
+    return _cut(data, np.flatnonzero(data == _NEWLINE))
+
+
+def _cut(text: Array, ends: Array) -> pa.Array:
+    """The pieces that end with these bytes, with no copy."""
+    offsets = np.zeros(len(ends) + 1, np.int32)
+    np.add(ends, 1, out=offsets[1:], casting="unsafe")
+    return pa.StringArray.from_buffers(len(ends), pa.py_buffer(offsets), pa.py_buffer(text))
 
 
 def records(lines: pa.Array, delimiter: str, first: int = 0) -> Iterator[tuple[Record, int]]:
     """One at a time from this line on, each with the number of its last line."""
     tabs = " " if delimiter == " " else "\t"
-    texts = (lines[n].as_py().replace("\t", tabs) + "\n" for n in range(first, len(lines)))
+    texts = (lines[n].as_py().replace("\t", tabs) for n in range(first, len(lines)))
     reader, start = csv.reader(texts, delimiter=delimiter, skipinitialspace=True), first
     try:
         for record in reader:
@@ -82,20 +116,19 @@ def records(lines: pa.Array, delimiter: str, first: int = 0) -> Iterator[tuple[R
 def split(lines: pa.Array, delimiter: str, first: int) -> Grid:
     """The rows from this line on. Those with stray quotes or line breaks are split one by one."""
     if delimiter == " ":
-        lines = pc.replace_substring(lines, "\t", " ")
-    quoted = np.flatnonzero(pc.match_substring(lines, '"').to_numpy(zero_copy_only=False))
-    quoted = quoted[quoted >= first]
-    cell = rf'( *"([^"]|"")*" *|[^"{delimiter}]*)'
-    regular = matching(lines.take(quoted), rf"{cell}([{delimiter}]{cell})*")
+        lines = pc.ascii_ltrim(pc.replace_substring(lines, "\t", " "), " ")
     simple, others = np.arange(len(lines)) >= first, []
-    for line in quoted[~regular].tolist():
+    quoted = (offsets_and_bytes(lines[first:])[1] == ord('"')).any()
+    cell = rf'( *"([^"]|"")*" *|[^"{delimiter}]*)'
+    regular = matching(lines, rf"{cell}([{delimiter}]{cell})*\n") if quoted else simple
+    for line in np.flatnonzero(simple & ~regular).tolist():
         if simple[line]:
             record, end = next(records(lines, delimiter, line))
             if end > line + 1:
                 _require_closed(lines[line:end].to_pylist(), delimiter, line + 1)
             simple[line:end] = False
             others.append(record)
-    grid = _split_at_once(lines.filter(simple), delimiter, bool(len(quoted)))
+    grid = _split_at_once(lines.filter(simple) if others else lines[first:], delimiter, quoted)
     grid = grid._replace(rows=np.flatnonzero(simple) + 1)
     return _joined(grid, Grid.of(others)) if others else grid
 
@@ -114,23 +147,15 @@ def _misquoted(row: int, error: csv.Error) -> InputError:
 
 def _split_at_once(lines: pa.Array, delimiter: str, quoted: bool) -> Grid:
     """For lines whose quotes all pair up."""
-    separator = delimiter
-    if quoted and len(lines):
-        _, offsets, data = lines.buffers()
-        text, separator = np.frombuffer(data, np.uint8).copy(), "\0"
-        inside = np.logical_xor.accumulate(text == ord('"'))
-        text[(text == ord(delimiter)) & ~inside] = 0
-        lines = pa.StringArray.from_buffers(len(lines), offsets, pa.py_buffer(text))
-    lists = pc.split_pattern(lines, separator)
-    cells, ends = lists.flatten(), lists.offsets.to_numpy().astype(np.int64)
-    if delimiter == " ":
-        kept = pc.binary_length(cells).to_numpy() > 0
-        cells, ends = cells.filter(kept), np.append(0, kept.cumsum())[ends]
-    cells = pc.utf8_trim_whitespace(cells)
+    text = offsets_and_bytes(lines)[1]
+    parting = text == ord(delimiter)
     if quoted:
-        bare = pc.replace_substring(pc.utf8_slice_codeunits(cells, 1, -1), '""', '"')
-        cells = pc.if_else(pc.starts_with(cells, '"'), pc.utf8_trim_whitespace(bare), cells)
-    return Grid(np.arange(len(lines)), ends[:-1], np.diff(ends), cells)
+        parting &= ~np.logical_xor.accumulate(text == ord('"'))
+    if delimiter == " ":  # only the last of a run, and not at a line's end
+        parting[:-1] &= ~(parting[1:] | (text[1:] == _NEWLINE))
+    ends = np.flatnonzero(parting | (text == _NEWLINE))
+    last = np.append(0, np.flatnonzero(text[ends] == _NEWLINE) + 1)
+    return Grid(np.arange(len(lines)), last[:-1], np.diff(last), _cut(text, ends))
 
 
 def _joined(one: Grid, other: Grid) -> Grid:

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 
 from crcflow.basics.arrays import Array
 from crcflow.basics.errors import InputError
-from crcflow.files.columns import SPREADSHEET_ERROR, Column, matching
+from crcflow.files.columns import SPREADSHEET_ERROR, Column, matching, offsets_and_bytes
 
 _MINUS, _OTHER = "\N{MINUS SIGN}", {".": ",", ",": "."}
 _PLAIN = r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?"
@@ -85,34 +86,72 @@ def ambiguity(text: str) -> str:
 
 def read_numbers(column: Column, notation: Notation, counts: bool) -> tuple[Array, Array]:
     """By row: the number, or NaN; and whether it is ambiguous. `counts` are usually whole."""
-    texts = pc.replace_substring(column.distinct, _MINUS, "-")
-    plain, values = matching(texts, _PLAIN), np.full(len(texts), np.nan)
-    values[plain] = pc.replace_substring(texts.filter(plain), ",", ".").cast(pa.float64())
-    ambiguous = np.zeros(len(texts), bool)
-    for code in np.flatnonzero(~plain & matching(texts, rf"\W?[\p{{Nd}}.,{_GAPS}e+-]+%?")):
-        text = column.texts[code]
-        try:  # in a percentage, a lone mark is decimal
-            values[code] = parse_number(text, "," if "," in text else ".")
-        except InputError:
-            continue
+    cells = _Shapes.of(column.distinct)
+    values, ambiguous = cells.values, np.zeros(len(cells.values), bool)
     for mark in "" if column.stored else ".,":
-        if (unclear := matching(texts, _unclear(mark))).any():
-            whole = np.abs(values[matching(texts, r"[+-]?[1-9]\d*")])
-            decimal = _is_decimal(mark, texts, values[unclear], whole, notation, counts)
+        if (unclear := cells.unclear & (cells.marks == ord(mark))).any():
+            decimal = _is_decimal(mark, cells, values[unclear], notation, counts)
             ambiguous[unclear] = decimal is None
             if decimal is False:
                 values[unclear] = np.round(1000 * values[unclear])
     return values[column.codes], ambiguous[column.codes]
 
 
+class _Shapes(NamedTuple):
+    """By cell, with a lone mark taken as decimal."""
+
+    values: Array
+    marks: Array
+    """The byte of its mark, if it has only that and digits; or 0 if it has only digits; or 1."""
+    unclear: Array
+    others: pa.Array
+    """The cells that have more than digits and one mark."""
+
+    @classmethod
+    def of(cls, texts: pa.Array) -> Self:
+        """Most cells are digits with at most one mark, and are told by their bytes."""
+        if (offsets_and_bytes(texts)[1] > ord("~")).any():
+            texts = pc.replace_substring(texts, _MINUS, "-")
+        offsets, text = offsets_and_bytes(texts)
+        starts, ends = offsets[:-1], offsets[1:]
+        odd = np.flatnonzero((text < ord("0")) | (text > ord("9")))
+        cell = np.searchsorted(ends, odd, "right")
+        signs = (text[odd] == ord("-")) & (odd == starts[cell])
+        starts = starts + np.bincount(cell[signs], minlength=len(starts))
+        odd, cell = odd[~signs], cell[~signs]
+        marks, place = np.zeros(len(starts), np.uint8), ends.copy()
+        marks[cell], place[cell] = text[odd], odd
+        simple = np.bincount(cell, minlength=len(starts)) <= np.isin(marks, list(b".,"))
+        simple &= ends - starts > (marks > 0)
+        front = np.append(text, 0)[starts]
+        unclear = simple & (ends - place == 4) & (place - starts <= 3) & (front > ord("0"))
+        pointed = np.where(text == ord(","), np.uint8(ord(".")), text)
+        numbers = pa.StringArray.from_buffers(len(texts), *map(pa.py_buffer, (offsets, pointed)))
+        values, others = np.full(len(texts), np.nan), texts.filter(~simple)
+        values[simple] = numbers.filter(simple).cast(pa.float64())
+        values[~simple] = _one_by_one(others)
+        return cls(values, np.where(simple, marks, 1), unclear, others)
+
+
+def _one_by_one(texts: pa.Array) -> Array:
+    values = np.full(len(texts), np.nan)
+    places = np.flatnonzero(matching(texts, rf"\W?[\p{{Nd}}.,{_GAPS}e+-]+%?"))
+    for place, text in zip(places, texts.take(places).to_pylist(), strict=True):
+        with suppress(InputError):
+            values[place] = parse_number(text, "," if "," in text else ".")
+    return values
+
+
 def _is_decimal(
-    mark: str, texts: pa.Array, fractions: Array, whole: Array, notation: Notation, counts: bool
+    mark: str, cells: _Shapes, fractions: Array, notation: Notation, counts: bool
 ) -> bool | None:
-    """For a column's cells such as 1.691, beside its whole numbers. None if nothing tells."""
+    """For a column's cells such as 1.691. None if nothing tells."""
     usual = mark == ("," if notation.delimiter == ";" else ".")
     native = usual and notation.delimiter in ("", ",", " ")  # no locale has these with 1,5
-    if own := decimal_marks(texts):
+    own = {own for own in _OTHER if (~cells.unclear & (cells.marks == ord(own))).any()}
+    if own := own | decimal_marks(cells.others):
         return mark in own if len(own) == 1 else usual or None
+    whole = np.abs(cells.values[(cells.marks == 0) & (cells.values != 0)])
     if counts:
         if mark in notation.decimal_marks() or (native and notation.ungrouped()):
             return None if len(whole) else True

@@ -227,23 +227,31 @@ def _has_row_names(grid: Grid, header: _Header, lines: pa.Array, delimiter: str)
     width = len(header.cells)
     if grid.widths.max(initial=0) != width + 1:
         return False
-    grid = grid.only(grid.filled() > 0)
+    grid = _without_blanks(grid, False, None)
     if not ((grid.widths == width + 1).all() and grid.filled(width).any()):
         return False
     quoted = lines[int(grid.rows[0]) - 1].as_py().startswith('"')
-    return (quoted or delimiter != ",") and len(grid.column(0).distinct) == len(grid.rows)
+    return (quoted or delimiter != ",") and not grid.column(0).has_repeats()
+
+
+def _without_blanks(grid: Grid, long_comments: bool, spaced: int | None) -> Grid:
+    """Nor comments. Where spaces part the cells, `spaced` is how many a row should have."""
+    doubted = np.flatnonzero(grid.may_lack_a_start()) if len(grid.cells) else []
+    if not len(doubted):
+        return grid
+    some, kept = grid.only(doubted), np.ones(len(grid.rows), bool)
+    filled, firsts = some.filled(), some.column(0)
+    alone = firsts.marked("#+") | (filled != spaced) if spaced else filled == 1
+    comment = firsts.marked("#.*") & ~firsts.marked(_NO_COMMENT) & (long_comments | alone)
+    kept[doubted] = (filled > 0) & ~comment
+    return grid.only(kept)
 
 
 def _under(header: _Header, grid: Grid, place: str, delimiter: str, form: Form) -> Sheet:
-    width, filled = len(header.cells), grid.filled()
-    grid, filled = grid.only(filled > 0), filled[filled > 0]
-    firsts = grid.cells.take(grid.starts)
-    if (marked := matching(firsts, "#.*")).any():
-        comment = marked & ~matching(firsts, _NO_COMMENT)
-        # Spaces part a comment's words, so there it is known by its lone mark or its length.
-        alone = matching(firsts, "#+") | (filled != width) if delimiter == " " else filled == 1
-        grid = grid.only(~(comment & (form.long_comments | alone)))
-    misfit = grid.filled(width) > 0 if grid.widths.max(initial=0) > width else grid.widths < 0
+    width = len(header.cells)
+    grid = _without_blanks(grid, form.long_comments, width if delimiter == " " else None)
+    misfit = grid.widths > width
+    misfit[misfit] = grid.only(misfit).filled(width) > 0
     misfit |= (grid.widths < width) & (delimiter == " ")  # nothing shows which cell is missing
     if misfit.any() and not form.notes:
         row = int(misfit.argmax())

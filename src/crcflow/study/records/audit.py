@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -67,9 +68,9 @@ class Audit:
         """For a row a patient. A column `id` names them."""
         ids = sheet.column(sheet.columns.index("id")) if "id" in sheet.columns else None
         audit = cls(sheet, ids, np.arange(len(sheet)), "row")
-        if ids is not None and ids.counts.max() > 1:
-            first = first_rows(ids.codes, len(ids.distinct))[ids.codes]
-            again = (first != audit.person) & ~ids.matching("")
+        if ids is not None and ids.has_repeats():
+            first = first_rows(ids.ranks, len(ids))[ids.ranks]
+            again = (first != audit.person) & ~ids.marked("")
             audit.flag(
                 again, "repeated person", lambda n: f"is also in row {sheet.rows[first[n]]}."
             )
@@ -78,14 +79,14 @@ class Audit:
     @classmethod
     def of_people(cls, sheet: Sheet, identifier: int) -> Self:
         """Its own sheet has only the rows with an id."""
-        nameless = sheet.column(identifier).matching(f"{BLANK}|{SPREADSHEET_ERROR}")
+        nameless = sheet.column(identifier).marked(f"{BLANK}|{SPREADSHEET_ERROR}")
         named = sheet.only(~nameless) if nameless.any() else sheet
         audit = cls(named, ids := named.column(identifier), ids.ranks, "person")
         for row in sheet.rows[nameless].tolist():
             audit.problems.append(Problem("", row, "missing id", "it has no id.", "row"))
         return audit
 
-    @property
+    @cached_property
     def first_row(self) -> Array:
         """By person."""
         return first_rows(self.person, len(self.lost))

@@ -28,7 +28,7 @@ class Cells:
 
     @cached_property
     def blank(self) -> Array:
-        return self.column.matching(BLANK)
+        return self.column.marked(BLANK)
 
     @property
     def wrong(self) -> Array:
@@ -78,7 +78,7 @@ def duration(cells: Cells) -> Array:
 
 def end_if_any(cells: Cells) -> Array:
     """Infinite where there is none."""
-    cells.blank = cells.blank | cells.column.matching(r"\+?inf(inity)?")
+    cells.blank = cells.blank | cells.column.marked(r"\+?inf(inity)?")
     return np.nan_to_num(time_if_any(cells), nan=np.inf, posinf=np.inf)
 
 

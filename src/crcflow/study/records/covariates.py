@@ -42,9 +42,9 @@ class CovariateColumn:
         self.name, self._audit = name, audit
         cells = Cells(audit.sheet, audit.sheet.position(name))
         column = cells.column
-        signs = column.matching(r"\+").any() or reference in tuple(DASHES)  # as for a marker
-        cells.blank = column.matching(UNKNOWN if signs else BLANK)
-        cells.refuse(column.matching(SPREADSHEET_ERROR), why_no_number)
+        signs = column.marked(r"\+").any() or reference in tuple(DASHES)  # as for a marker
+        cells.blank = column.marked(UNKNOWN if signs else BLANK)
+        cells.refuse(column.marked(SPREADSHEET_ERROR), why_no_number)
         given = column.only(~cells.blank & ~cells.wrong)
         self._numeric = reference is None and not _is_categorical(audit, given)
         if self._numeric:
@@ -82,14 +82,14 @@ class CovariateColumn:
     def by_row(self, order: Array) -> Array:
         """`order` has each person's rows together, by time. A gap takes the last value before it,
         or else the first after it."""
+        if not np.isnan(self._values).any():
+            return self._values
         values, person = self._values[order], self._audit.person[order]
         places, known = np.arange(len(order)), ~np.isnan(values)
-        if not known.all():
-            before = np.maximum.accumulate(np.where(known, places, 0))
-            after = np.minimum.accumulate(np.where(known, places, len(order) - 1)[::-1])[::-1]
-            values = values[np.where(known[before] & (person[before] == person), before, after)]
+        before = np.maximum.accumulate(np.where(known, places, 0))
+        after = np.minimum.accumulate(np.where(known, places, len(order) - 1)[::-1])[::-1]
         filled = np.empty(len(order))
-        filled[order] = values
+        filled[order] = values[np.where(known[before] & (person[before] == person), before, after)]
         return filled
 
     def covariate(self, values: Array) -> Covariate:

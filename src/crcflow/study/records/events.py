@@ -26,7 +26,7 @@ _NAMED = 6  # values in a message
 def happened(cells: Cells, event_values: Sequence[str] = ()) -> Array:
     """By row. With `event_values`, any other value is taken as none."""
     cells.refuse(cells.blank, "it is missing. Write 1 for an event, and 0 for none.")
-    cells.refuse(cells.column.matching(SPREADSHEET_ERROR), why_no_number)
+    cells.refuse(cells.column.marked(SPREADSHEET_ERROR), why_no_number)
     given = ~cells.wrong
     return (_as_named if event_values else _as_usual)(cells, given, event_values)
 

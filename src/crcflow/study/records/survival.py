@@ -97,10 +97,10 @@ def _clashes(values: Mapping[str, Array]) -> Iterator[tuple[Array, str]]:
 
 def _unused_entries(sheet: Sheet, used: Sequence[str], ending: str) -> Iterator[str]:
     """A column that has the name of an entry time, and mostly lies before the time."""
-    ends, _ = read_numbers(sheet[ending], sheet.notation, False)
     for position, name in enumerate(sheet.columns):
         if _ENTRY.fullmatch(name) and name not in map(column_name, used):
-            starts, _ = read_numbers(sheet.column(position), sheet.notation, False)
+            pair = sheet.column(position), sheet[ending]
+            starts, ends = (read_numbers(own, sheet.notation, False)[0] for own in pair)
             if np.mean(starts > ends) < 0.5 and not (starts == 0).all():
                 yield (
                     f"The column {name} is not used. If patients came under observation only then, "

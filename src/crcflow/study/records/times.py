@@ -103,7 +103,7 @@ def _require_numbers(baseline: Cells, values: Array) -> None:
 def _days(columns: Sequence[Cells]) -> list[Array]:
     """By column and row: the date as a number of days, or NaN."""
     sheet = columns[0].sheet
-    given = [own.column.only(~own.blank & ~own.column.matching("inf")) for own in columns]
+    given = [own.column.only(~own.blank & ~own.column.marked("inf")) for own in columns]
     with located(sheet.place):
         day_first = day_comes_first({text for own in given for text in own.present})
     found = []

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
+from crcflow.basics.arrays import Array, dense_ranks
 from crcflow.study.records.audit import MISSED, Audit
 
 
@@ -18,6 +18,8 @@ class Schedule(NamedTuple):
     """A code for what was found."""
 
     def only(self, chosen: Array) -> Self:
+        if chosen.dtype == bool and chosen.all():
+            return self
         return type(self)(*(own[chosen] for own in self))
 
     def in_order(self) -> Self:
@@ -35,12 +37,19 @@ class Schedule(NamedTuple):
         return np.maximum.accumulate(np.where(new, np.arange(len(new)), 0))
 
 
+@np.errstate(invalid="ignore")  # a time that was refused may be infinite
 def time_order(person: Array, time: Array) -> Array:
     """By person, then time, then place."""
-    order = np.argsort(person, kind="stable")
+    order = _stable_order(person)
     if (np.diff(time[order]) >= 0)[np.diff(person[order]) == 0].all():  # as most files are
         return order
-    return np.lexsort((time, person))
+    order = _stable_order(dense_ranks(time))
+    return order[_stable_order(person[order])]
+
+
+def _stable_order(ranks: Array) -> Array:
+    """Sorting each rank with its place is several times as quick as a stable argsort."""
+    return np.sort(ranks << 32 | np.arange(len(ranks))) & 0xFFFFFFFF
 
 
 def flag_missed(audit: Audit, missed: Array, rows: Array) -> Array:

@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from crcflow.basics.errors import InputError
 from crcflow.basics.results import read_table, write_table
 from crcflow.basics.schema import Schema
-from crcflow.files.tables import parse_number, read_rows
+from crcflow.files.numbers import parse_number
+from crcflow.files.tables import read_rows
 from crcflow.files.yaml_files import read_yaml
 
 
@@ -83,7 +84,7 @@ def test_a_bad_table_is_refused_with_its_cause(tmp_path, data, message):
 @given(st.floats(allow_nan=False, allow_infinity=False))
 def test_any_number_reads_back_exactly(value):
     assert parse_number(repr(value)) == value
-    assert parse_number(repr(value).replace(".", ","), decimal_comma=True) == value
+    assert parse_number(repr(value).replace(".", ","), decimal=",") == value
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,8 @@ from support import ROOT, TARGETS, VISITS
 from crcflow import fit
 from crcflow.basics.errors import InputError
 from crcflow.files.tables import read_rows
-from crcflow.files.text_files import LARGEST_TABLE, read_yaml
+from crcflow.files.text_files import LARGEST_TABLE
+from crcflow.files.yaml_files import read_yaml
 from crcflow.study.targets import TargetRow
 
 DAY = pd.Timedelta(days=1)

@@ -11,6 +11,9 @@ CONFIG, STUDY = "config/config.yaml", "config/studies/rose.yaml"
 PARAMETERS, TARGETS, CLAIMS = (f"data/rose/{n}.csv" for n in ("parameters", "targets", "claims"))
 VISIT_STUDY, VISITS = "config/studies/three_state.yaml", "data/three_state/synthetic_visits.csv"
 COLON = ROOT / "data/colon_trial/patients.csv"
+CASES = ROOT / "tests/estimation/cases"
+PATIENTS = CASES / "synthetic_patients.csv"
+SURVREG = pytest.approx(-354.114, abs=0.001)  # R's Weibull fit to them, by arm
 SCREENING_STUDY = "config/studies/ascca.yaml"
 REPORT = {"record_provenance", "build_report"}  # the jobs that follow any edit
 

@@ -9,6 +9,9 @@ from support import TARGETS, edit
 
 from crcflow.cli import main
 
+SURVIVAL = "fit survival own.csv --distribution weibull"
+THREE_STATE = "fit three-state own.csv --first weibull --second weibull"
+
 
 @pytest.fixture
 def simulate(project, capsys):
@@ -59,6 +62,20 @@ def test_an_arm_can_be_a_file(simulate):
         ("simulate rose --arm minimal --set symptom_sd=nan", "not a number"),
         ("simulate rose --arm minimal --set cea_sensitivity=64", "from 0 to 1"),
         ("simulate three_state --arm any", "Use `crcflow fit three-state`"),
+        ("simulate rose --arm minimal --arm intensive", "--arm is given twice"),
+        ("simulate rose --arm minimal --set a=1 --set a=2", "--set: a is given twice"),
+        ("simulate rose --arm minimal --engine expected --seed 2", "--seed has no effect"),
+        ("run --cores 1 -c2", "--cores is given twice"),
+        ("run --config seed=1 --config studies=[rose]", "--config is given twice"),
+        (f"{SURVIVAL} --distribution gompertz", "--distribution is given twice"),
+        (f"{SURVIVAL} --columns time=a --columns time=b", "--columns: time is given twice"),
+        (f"{SURVIVAL} --resamples 50", "--resamples has no effect without --intervals bootstrap"),
+        (f"{SURVIVAL} --columns left=a,time=b", "leave out time"),
+        (f"{SURVIVAL} --columns left=a --event-value 2", "no column of events is read"),
+        (f"{THREE_STATE} --criterion bic", "--criterion has no effect without --compare"),
+        (f"{THREE_STATE} --significance 0.1", "--significance has no effect without --select"),
+        (f"{THREE_STATE} --select", "--select has no effect without covariates"),
+        (f"{THREE_STATE} --states x=AF,X=AA", "X is given twice"),
         ("check --configfile none.yaml", "none.yaml: cannot read"),
     ],
 )
@@ -83,3 +100,10 @@ def test_simulate_can_take_calibrated_values(project, capsys):
     assert main(["simulate", "ascca", "--arm", "no_screening", "--parameters", "best.csv"]) == 0
     table = pd.read_csv(io.StringIO(capsys.readouterr().out), index_col="outcome")["value"]
     assert table["incidence_men"] < 1e-6 < 1 < table["incidence_women"]
+
+
+@pytest.mark.parametrize("command", ["check", "run"])
+def test_a_config_that_snakemake_could_not_open_is_refused(project, capsys, command):
+    Path("own.yaml").write_bytes("seed: 2  # Coupé".encode("cp1252"))
+    assert main([command, "--configfile", "own.yaml"]) == 2
+    assert "own.yaml: Snakemake reads a config only as UTF-8" in capsys.readouterr().err

@@ -9,9 +9,10 @@ import pytest
 from support import SCREENING_STUDY, edit
 
 from crcflow.basics.errors import InputError
-from crcflow.study.ascca.definition import Registry, TableFile
+from crcflow.study.ascca.definition import Registry
 from crcflow.study.ascca.loading import load_screening_study
 from crcflow.study.ascca.population import read_life_table, read_registry, read_standard
+from crcflow.study.population.sources import TableFile
 from crcflow.study.settings import Settings
 
 SEXES, TARGETS = ["Male", "F"], "data/ascca/targets.csv"
@@ -72,11 +73,11 @@ def test_every_form_of_a_life_table_gives_the_same_chances(read_life):
     ("spoil", "message"),
     [
         (lambda t: t[t["age"] != 47], "no row has men aged 47"),
-        (lambda t: t[t["sex"] != "F"], "no row has women aged 20"),
+        (lambda t: t[t["sex"] != "F"], "no row has women"),
         (lambda t: pd.concat([t, t]), "men aged 20 come twice.*choose one with `where`"),
         (lambda t: t[["sex", "age"]].assign(mx=20), "row 22: three in four"),
-        (lambda t: t.drop(columns="deaths"), "give deaths and person_years, or qx, or mx"),
-        (lambda t: t.replace("F", "both"), "'both' is not a sex"),
+        (lambda t: t.drop(columns="deaths"), "may have mx, or deaths and person_years"),
+        (lambda t: t.replace("F", "both"), "no row has women. Its sexes are 'Male' and 'both'"),
     ],
 )
 def test_a_bad_life_table_is_refused(read_life, spoil, message):

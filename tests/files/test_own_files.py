@@ -51,7 +51,7 @@ def test_a_workbook_with_notes_a_title_and_gaps_gives_the_same_rows(tmp_path):
     assert list(found.values()) == list(read_rows(ROOT / TARGETS, TargetRow).values())
     assert next(iter(found)).endswith("row 5")
     with pytest.raises(InputError, match="the sheets Old and New both have these columns"):
-        read_rows(workbook(path, Old=[header, *rows], New=[header, *rows]), TargetRow)
+        read_rows(workbook(path, Old=[header, *rows], New=[header, *rows[1:]]), TargetRow)
 
 
 @pytest.mark.parametrize(

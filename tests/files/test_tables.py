@@ -8,7 +8,8 @@ from crcflow.basics.results import read_table, write_table
 from crcflow.basics.schema import Schema
 from crcflow.files.numbers import parse_number
 from crcflow.files.tables import read_rows
-from crcflow.files.yaml_files import read_yaml
+from crcflow.files.yaml_files import read_yaml, reread
+from crcflow.study.targets import TargetRow
 
 
 class Row(Schema):
@@ -64,12 +65,13 @@ def test_each_mistake_in_a_row_is_given_its_place(tmp_path):
         (b"outcome,value,source\n", "no rows"),
         (b"outcome,source\nos1,x", "no column is named 'value'"),
         (b"outcome,value,value,source\nos1,1,2,x", "two columns are named 'value'"),
-        (b"outcome,value,loww,source\nos1,1,0,x", "Did you mean 'low'"),
         (b"outcome,value,source\nos1,1,x\nos2,high,x", "row 3: value: 'high' is not a number"),
         (b"outcome,value,source\nos1,,x", "row 2: value: this is required"),
         (b"outcome,value,source\nos1,0,97,x", "more cells than the header"),
         (b'outcome,value,source\nos1,"1,234",x', "ambiguous"),
-        (b"outcome;value;source\nos1;0,5;x\nos2;35.000;x", "row 3.*Write 35000 or 35,000"),
+        (b"outcome;value;source\nos1;5;x\nos2;35.000;x", "row 3.*Write 35000 or 35.0000"),
+        (b"outcome,value,source\n#REF!,1,x", "row 2: outcome: '#REF!' is no value"),
+        (b"outcome value source\nos1 1 x\nos2 x", "row 3: it has fewer cells"),
         (b"outcome,value,source\nos1,1e999,x", "finite"),
         (b'outcome,value,source\nos1,1,"x\nos2,1,y\n', "row 2: .*quotation marks"),
         (b'outcome,value,source\nos1,1,"x\nos2,1,"y"\n', "row 2: .*quotation marks"),
@@ -115,3 +117,40 @@ def test_a_path_in_yaml_finds_a_file_whose_accent_is_a_separate_character(tmp_pa
     (tmp_path / name).touch()
     (tmp_path / "a.yaml").write_text(f"file: {name}", encoding="utf-8")
     assert (tmp_path / read_yaml(tmp_path / "a.yaml")["file"]).exists()
+
+
+def test_a_column_of_ones_own_is_ignored_and_a_slip_is_pointed_out(tmp_path, caplog):
+    (tmp_path / "a.csv").write_text(
+        "trial,arm,outcome,role,value,source,Age,hihg\na,b,c,validation,1,d,5,2"
+    )
+    (row,) = read_rows(tmp_path / "a.csv", TargetRow).values()
+    assert (row.stage, row.high) == (None, None)
+    assert [own.message.split(": ")[1] for own in caplog.records] == [
+        "the column 'hihg' is ignored. Is it 'high'?"
+    ]
+
+
+def test_yaml_values_are_read_as_they_look(tmp_path):
+    class Own(Schema):
+        people: list[int]
+        texts: list[str]
+        flags: list[bool]
+        rate: float = 0
+
+    (path := tmp_path / "a.yaml").write_text(
+        "people: [0104, 2e6, 1_000, 089]\nflags: [yes, Off, true]\n"
+        "texts: [0104, 1:4, NO, 2014, 2014-01-31, =]\n"
+    )
+    own = Own.parse(read_yaml(path))
+    assert (own.people, own.flags) == ([104, 2_000_000, 1000, 89], [True, False, True])
+    assert own.texts == ["0104", "1:4", "NO", "2014", "2014-01-31", "="]
+    for wrong in ("yes", "1:4"):
+        path.write_text(f"{{people: [], texts: [], flags: [], rate: {wrong}}}")
+        with pytest.raises(InputError, match=f"rate: .*found '{wrong}'"):
+            Own.parse(read_yaml(path))
+
+
+def test_snakemakes_reading_of_a_config_is_corrected_but_not_its_overrides(tmp_path):
+    (path := tmp_path / "a.yaml").write_text("seed: 0104\nsettings: {a: 2e6, b: 010}")
+    theirs = {"seed": 68, "settings": {"a": "2e6", "b": 3}, "studies": ["rose"]}
+    assert reread(theirs, path) == {**theirs, "seed": "0104", "settings": {"a": 2e6, "b": 3}}

@@ -90,7 +90,6 @@ def test_a_data_frame_gives_it_too(read, tmp_path):
         ("a,3.0,AF,61.5,male", "row 7: person a: time 3 is also in row 3", "visit"),
         ("d,2,AF,1,male\nd,2,AA,1,male", "row 8: person d: .* with AF in place of AA", "person"),
         ("d,2,AF,1,male\nd,4,polyp,1,male", "row 8: person d: unknown state 'polyp'", "person"),
-        ("d,2,,1,male", "person d: the state is missing", "person"),
         ("d,2,AF,NA,male", "person d: age is missing", "person"),
         ("d,2,AF,1,", "person d: sex is missing", "person"),
         ("d,2,AF,old,male", "person d: age: 'old' is not a number", "person"),
@@ -119,7 +118,8 @@ def test_a_mistake_is_refused_by_person_or_left_out_on_request(read, rows, messa
         (WIDE + "a,1,AF,,,1,male", {}, "row 5: person a: is also in row 2"),
         (WIDE + "d,4,AF,2,AF,1,male", {}, "person d: the times do not rise"),
         (WIDE + "d,1,AA,2,AF,1,male", {}, "person d: the visit at 2 comes after AA"),
-        (WIDE + "d,1,AF,2,,1,male", {}, "person d: the state is missing"),
+        (TABLE_2, {"visit_times": [1, 3], "baseline": "age"}, "no times to count"),
+        (WIDE, {"columns": {"time": "years"}}, "no column is named like years_1"),
         (WIDE.replace("time_2", "time_3"), {}, "visit 2 needs both a time and a state"),
         (TABLE_2, {}, "2 columns of states and 0 times"),
         (LONG, {"visit_times": [1, 3]}, "has its own times"),
@@ -136,6 +136,20 @@ def test_a_mistake_is_refused_by_person_or_left_out_on_request(read, rows, messa
 def test_a_file_that_cannot_be_used_says_why(read, text, options, message):
     with pytest.raises(InputError, match=message):
         read(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "omitted"),
+    [
+        (LONG + "a,2,NA,,\nb,,.,,", ["visit", "visit"]),
+        (LONG + "d,2,,1,male", ["visit", "person"]),
+        (WIDE.replace("c,1,CRC,,", "c,0.5,,1,CRC"), ["visit"]),
+    ],
+)
+def test_a_missed_visit_loses_only_itself(read, text, omitted):
+    visits = read(text)
+    assert_clean(visits.cohort)
+    assert [own.omitted for own in visits.omitted] == omitted
 
 
 def test_a_flood_of_one_problem_does_not_hide_another(read):

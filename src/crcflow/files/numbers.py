@@ -158,8 +158,11 @@ def _is_decimal(
         return False
     if native:
         return True
-    if len(whole) >= _TELLING and np.abs(fractions).max() < np.median(whole) < whole.max() < 1000:
-        return False  # as fractions, only the smallest values would have decimals
+    # As fractions, only the smallest values would have decimals; or 1.070 would stand beside 5.
+    telling = len(whole) >= _TELLING and whole.max() < 1000
+    padded = not (np.round(1000 * fractions) % 10).all()
+    if telling and (padded or np.abs(fractions).max() < np.median(whole)):
+        return False
     if found := notation.decimal_marks():
         return mark in found if len(found) == 1 else usual or None
     return (usual and (not (whole >= 100).any() or whole.max() >= 1000)) or None

@@ -183,10 +183,15 @@ def _in_text(lines: pa.Array, form: Form) -> tuple[_Header, Grid, str]:
 
 
 def _titles_whole(records: Iterable[tuple[Record, int]]) -> Iterator[tuple[Record, int]]:
-    """Spaces part a title's words too. A header's cells are as many as those of the next row."""
+    """Spaces part a title's words too. A header's cells are as many as the next row's data."""
     filled = (own for own in records if any(own[0][1]))
     for ((row, cells), end), ((_, below), _) in pairwise(filled):
-        yield (row, cells if len(below) - len(cells) in (0, 1) else [" ".join(cells)]), end
+        fits = len(below) - len(cells) in (0, 1) and _has_digits(below)
+        yield (row, cells if fits else [" ".join(cells)]), end
+
+
+def _has_digits(cells: Sequence[str]) -> bool:
+    return any(map(str.isdigit, "".join(cells)))
 
 
 def _headers(
@@ -203,7 +208,10 @@ def _headers(
                 header = form.joined(above[-1], cells)
                 missing = min(missing, form.lacking(header), key=len)
             if not missing and not cells[0].startswith("#"):
-                found = True
+                found, (below, last) = True, next(filled, ([], 0))
+                both = form.joined(header, below) if form.joined and not _has_digits(below) else []
+                if not form.lacking(both):  # the header has a second row
+                    header, end = both, last
                 yield name, _Header(header, end, " ".join(" ".join(row) for row in above))
                 break
             fewest_missing = min(fewest_missing, missing or fewest_missing, key=len)

@@ -25,6 +25,7 @@ from crcflow.study.population.sources import SEXES, FilesBySex, TableFile
 _COUNTS = ("cases", "deaths", "person_years")
 _INDICATOR = r"indicator(code)?|indic_de|gho(_\(\w+\))?|measure"
 _FOOTNOTE = re.compile(r"(?<=\d) ?[*†‡]+$")
+_NAMED = 6  # values in a message
 _UNKNOWN_AGE = 19  # CI5's group
 
 
@@ -92,6 +93,12 @@ def _read(
         found[sex[row]][stratum].append(band)
     every = sorted({stratum for own in found.values() for stratum in own})
     for own, by_stratum in found.items():
+        if "sex" in layout.fields and own not in sex:
+            words = sheet.column(layout.fields["sex"]).labelled().present[:_NAMED]
+            raise InputError(
+                f"{sheet.place}: no row has {own}. Its sexes are {listed(map(repr, words))}. Write "
+                "men and women, male and female, or 1 and 2; or name a file for each sex."
+            )
         found[own] = {key: _once_each(by_stratum[key], own, request) for key in every}
         groups: dict[Stratum, list[Band]] = defaultdict(list, {} if every else {(): []})
         for key, bands in found[own].items():

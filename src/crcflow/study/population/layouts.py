@@ -22,7 +22,7 @@ from crcflow.study.population.sources import TableFile
 
 _KEYS = {
     "sex": r"(sex|gender)(_\(?(code|display)\)?)?|dim1",
-    "age": r"x|dim2|age(?!.*(adjust|standard|specific|_hi|_to$))(group|band|[_.(].*)?"
+    "age": r"x|dim2|age(?!.*(adjust|standard|specific|_hi|_to$))(group|band)?([_.(].*)?"
     r"|.*year_ages?(_groups)?",
     "age_low": r"age_(lo|from|start|min)",
     "age_high": r"age_(hi|to|end|max)",

@@ -22,7 +22,8 @@ _KIND = Kind(
         "qx": r"n?qx|q\(x(,n)?\)|probability_of_dying.*",
         "mx": r"n?mx|m\(x(,n)?\)",
     },
-    "For a file of each sex, write {men: FILE, women: FILE}. For other names, use `columns`.",
+    "For qx it may have mx, or deaths and person_years. For other names, use `columns`. For a "
+    "file of each sex, write {men: FILE, women: FILE}.",
     {
         "mx": r"n?mx\b.*|deathrate\b.*|life_0000000029|.*death rates?\b.*",
         "qx": r"n?qx\b.*|probdeath\b.*|life_0000000030|.*probability of dying.*",

@@ -17,7 +17,7 @@ from crcflow.estimation.covariates import Covariate
 from crcflow.files.columns import SPREADSHEET_ERROR, Column
 from crcflow.files.datasets import of_frame
 from crcflow.files.sheets import Form, Lacking, Sheet, read_sheet, sheet_of
-from crcflow.study.records.cells import BLANK
+from crcflow.study.records.cells import BLANK, Cells
 
 MISSED = "missed visit"
 """The one kind of problem that never stops a fit."""
@@ -111,6 +111,10 @@ class Audit:
         if not omitted:
             self.lost[self.person[at]] = True
 
+    def flag_cells(self, cells: Cells, rows: Array, kind: str, name: str = "") -> None:
+        """Those of these rows that the column refused. `name` goes before each reason."""
+        self.flag(cells.wrong & rows, kind, lambda row: name + cells.why(row))
+
     def settle(self, omit_invalid: bool) -> None:
         """Puts the problems in order. Raises InputError unless they may be left out."""
         self.problems.sort(key=lambda problem: problem.row)
@@ -122,7 +126,7 @@ class Audit:
             for own in faults
             if own.omitted != "visit"
         }
-        stray = len(lost) <= max(_STRAY_COUNT, _STRAY_SHARE * len(self.lost))
+        stray = are_stray(len(lost), len(self.lost))
         share = f"{min(len(lost) / len(self.lost), 1):.0%} of the patients"
         if faults and not omit_invalid:
             remedy = f"They touch {share}, too many to be slips. Mend the records, or the model."
@@ -154,6 +158,10 @@ class Audit:
         shown = f" The first {_SHOWN} of each kind are shown." if len(lines) < len(problems) else ""
         summary = f"{place}: {counted(len(problems), 'problem')} ({kinds}).{shown} {remedy}"
         return InputError("\n".join([*lines, summary]))
+
+
+def are_stray(count: int, among: int) -> bool:
+    return count <= max(_STRAY_COUNT, _STRAY_SHARE * among)
 
 
 def first_rows(groups: Array, count: int) -> Array:

@@ -8,9 +8,10 @@ import numpy as np
 
 from crcflow.basics.arrays import Array
 from crcflow.basics.errors import InputError
-from crcflow.basics.wording import listed
+from crcflow.basics.wording import counted, listed
 from crcflow.files.columns import SPREADSHEET_ERROR, Column, word_key
 from crcflow.files.numbers import why_no_number
+from crcflow.study.records.audit import are_stray
 from crcflow.study.records.cells import Cells
 
 _EVENT = "1 true t yes y event dead died death deceased 1:deceased failure failed"
@@ -19,7 +20,6 @@ _WORDS = dict.fromkeys(_EVENT.split(), 1) | dict.fromkeys([*_NO_EVENT.split(), "
 _YES = ("1", "true", "t", "yes", "y")
 _CENSORING = re.compile(r"cnsr|cens(?!us)|alive")
 _FLAG = "--event-value (event_value in Python or a study)"
-_STRAY = 0.05
 _NAMED = 6  # values in a message
 
 
@@ -55,7 +55,7 @@ def _as_usual(cells: Cells, given: Array, _: Sequence[str]) -> Array:
             taken = _values(column, meanings == 1)
             cells.cautions.append(f"{cells.name}: {taken} is taken as the event.")
     odd = given & (meanings < 0)
-    coded = odd.mean() > _STRAY or column.among(["2"]).any()
+    coded = not are_stray(int(odd.sum()), len(odd)) or column.among(["2"]).any()
     if odd.any() and (not (meanings == 1).any() or (coded and not (meanings == 0).any())):
         raise InputError(
             f"{cells.sheet.place}: {cells.name} holds {_values(column, given)}. Say which means an "
@@ -76,5 +76,7 @@ def _as_usual(cells: Cells, given: Array, _: Sequence[str]) -> Array:
 def _values(column: Column, rows: Array) -> str:
     counts = column.only(rows).counts
     codes = sorted(np.flatnonzero(counts)[: _NAMED + 1], key=column.texts.__getitem__)
-    shown = [f"{column.shown(column.texts[code])!r} ({counts[code]:,} rows)" for code in codes]
+    shown = [
+        f"{column.shown(column.texts[code])!r} ({counted(counts[code], 'row')})" for code in codes
+    ]
     return listed([*shown[:_NAMED], *["others"] * (len(codes) > _NAMED)] or ["nothing"])

@@ -123,7 +123,6 @@ def read_panel(
     audit = Audit.of_people(sheet, identifier)
     (times,) = time_cells(audit, places[:1], reading, visits=True, default=FIRST_VISIT)
     states, tests, *_ = *(Cells(audit.sheet, place) for place in places[1:]), None
-    columns = covariate_columns(audit, reading, covariates)
     everyone = Schedule(
         np.arange(len(audit.sheet)), audit.person, cells.time(times), states.column.lookup(codes)
     )
@@ -132,13 +131,13 @@ def read_panel(
     states.refuse(everyone.seen < 0, lambda own: unknown("state", own.lower(), codes) + advice)
     everyone = everyone._replace(seen=readings.of(everyone.seen, tests))
     sound = ~missed
-    for own, name in ((states, ""), (tests, ""), (times, "time: ")):
-        if own:
-            audit.flag(own.wrong & sound, "invalid visit", lambda n, o=own, s=name: s + o.why(n))  # type: ignore[misc]
-            sound &= ~own.wrong
+    for own in filter(None, (states, tests, times)):
+        audit.flag_cells(own, sound, "invalid visit", "time: " * (own is times))
+        sound &= ~own.wrong
     absent = flag_missed(audit, missed, everyone.row)
     order = time_order(everyone.person, everyone.time)
     visits = _checked(audit, everyone.only(order[sound[order]]), readings, absent, times)
+    columns = covariate_columns(audit, reading, covariates)
     given = [own.by_row(order) if changing else own.by_person()[audit.person] for own in columns]
     audit.settle(reading.omit_invalid)
 

@@ -42,7 +42,7 @@ def read_patients(
     values, sound = {}, np.ones(len(sheet), bool)
     for key, own in cells.items():
         values[key] = parsers[key](own)
-        _flag_wrong(audit, own, sound)
+        audit.flag_cells(own, sound, "invalid value", f"{own.name}: ")
         sound &= ~own.wrong
         audit.cautions += own.cautions
     for wrong, why in clashes(values):
@@ -66,7 +66,3 @@ def read_patients(
     audit.describe(int(kept.sum()), summary, found.values())
     values = {key: own.astype(float) for key, own in values.items()}
     return Patients(values, found, audit.problems, audit.cautions)
-
-
-def _flag_wrong(audit: Audit, cells: Cells, rows: Array) -> None:
-    audit.flag(cells.wrong & rows, "invalid value", lambda row: f"{cells.name}: {cells.why(row)}")

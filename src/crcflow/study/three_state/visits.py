@@ -30,7 +30,6 @@ def read_visits(source: Any, reading: VisitReading, covariates: Sequence[str]) -
     sheet = open_records(source, partial(lacking, reading.columns))
     layout = Layout(sheet, reading)
     audit = Audit.of_people(sheet, layout.id)
-    columns = covariate_columns(audit, reading, covariates)
     visits, absent = _read(audit, layout, reading)
     visits = _up_to_a_finding(audit, visits.in_order())
     last = np.flatnonzero(~np.append(visits.follows[1:], False)[: len(visits.row)])
@@ -38,6 +37,7 @@ def read_visits(source: Any, reading: VisitReading, covariates: Sequence[str]) -
     before = np.where(visits.follows, np.roll(visits.time, 1), 0)
     endings[:, visits.person[last]] = before[last], visits.time[last], visits.seen[last]
     flag_unfollowed(audit, endings[1] == 0, absent, "has no visit after baseline.")
+    columns = covariate_columns(audit, reading, covariates)
     given = [column.by_person() for column in columns]
     audit.settle(reading.omit_invalid)
 
@@ -77,7 +77,8 @@ def _read(audit: Audit, layout: Layout, reading: VisitReading) -> tuple[Schedule
         audit.flag(states.wrong, "unknown state", states.why)
         sound = single & (seen >= 0)
         if times:
-            time = _times(audit, times[slot], single & ~blank)
+            time = cells.time(times[slot])
+            audit.flag_cells(times[slot], single & ~blank, "invalid time", "time: ")
             sound &= ~times[slot].wrong
         else:
             time = np.full(len(rows), reading.visit_times[slot])
@@ -86,12 +87,6 @@ def _read(audit: Audit, layout: Layout, reading: VisitReading) -> tuple[Schedule
         parts.append(Schedule(rows, audit.person, time, seen).only(sound))
     audit.flag(falling & single, "times out of order", "the times do not rise.")
     return Schedule._make(map(np.concatenate, zip(*parts, strict=True))), absent
-
-
-def _times(audit: Audit, column: Cells, rows: Array) -> Array:
-    times = cells.time(column)
-    audit.flag(column.wrong & rows, "invalid time", lambda row: f"time: {column.why(row)}")
-    return times
 
 
 def _in_one_row(audit: Audit) -> Array:

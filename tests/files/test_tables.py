@@ -1,3 +1,5 @@
+from typing import Any
+
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -135,18 +137,20 @@ def test_yaml_values_are_read_as_they_look(tmp_path):
         people: list[int]
         texts: list[str]
         flags: list[bool]
-        rate: float = 0
+        rates: dict[str, float] = {}
+        anything: dict[str, Any] = {}
 
     (path := tmp_path / "a.yaml").write_text(
         "people: [0104, 2e6, 1_000, 089]\nflags: [yes, Off, true]\n"
-        "texts: [0104, 1:4, NO, 2014, 2014-01-31, =]\n"
+        "texts: [0104, 1:4, NO, 2014, 2014-01-31, =]\nanything: {a: no, b: 'no'}"
     )
     own = Own.parse(read_yaml(path))
     assert (own.people, own.flags) == ([104, 2_000_000, 1000, 89], [True, False, True])
     assert own.texts == ["0104", "1:4", "NO", "2014", "2014-01-31", "="]
-    for wrong in ("yes", "1:4"):
-        path.write_text(f"{{people: [], texts: [], flags: [], rate: {wrong}}}")
-        with pytest.raises(InputError, match=f"rate: .*found '{wrong}'"):
+    assert own.anything == {"a": False, "b": "no"}
+    for wrong in ("yes", "true", "1:4"):
+        path.write_text(f"{{people: [], texts: [], flags: [], rates: {{a: {wrong}}}}}")
+        with pytest.raises(InputError, match=f"(?i)rates.* number.*{wrong}"):
             Own.parse(read_yaml(path))
 
 

@@ -20,7 +20,7 @@ def load(*overlays):
 MISTAKES = [
     (CONFIG, "particles:", "particels:", "settings.abc: unknown key 'particels'. Did you mean"),
     (CONFIG, "walkers: 32", "walkers: -1", "settings.mcmc.walkers: should be greater"),
-    (CONFIG, "seed: 1", "seed: yes", "seed: should be a valid integer"),
+    (CONFIG, "seed: 1", "seed: yes", "seed must be a number"),
     (CONFIG, "format: 1", "format: 2", "reads format 1, not 2"),
     (CONFIG, "[rose,", "[rose, rose,", "listed twice"),
     (STUDY, "model: rose", "model: roses", "unknown model 'roses'"),

@@ -10,6 +10,7 @@ from support import PATIENTS, SURVREG, TARGETS
 
 from crcflow import fit
 from crcflow.cli import main
+from crcflow.study.ccsure.definition import Times
 from crcflow.study.loading import load_study
 from crcflow.study.settings import Settings
 
@@ -149,3 +150,10 @@ def test_a_targets_error_is_used_under_any_of_its_names(project, caplog, errors)
     (target,) = (own for own in study.targets("calibration") if own.outcome == "os5")
     assert (target.people, target.observed_high - target.observed) == (0, pytest.approx(half))
     assert ("implies another" in caplog.text) == (len(errors) == 3)
+
+
+@pytest.mark.parametrize("unit", ["days", "years"])
+def test_a_studys_day_numbers_are_days_whatever_its_unit(tmp_path, unit):
+    TABLE.assign(time=TABLE["time"] + START, start=START).to_csv(tmp_path / "own.csv")
+    patients = Times(file="own.csv", time_unit=unit, baseline="start").read(tmp_path)
+    assert list(patients.values["time"]) == pytest.approx(list(TABLE["time"] * 12 / 365.25))

@@ -1,7 +1,8 @@
 """The base of every config object: unknown keys are refused, and errors read as sentences."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Self
+from collections.abc import Callable, Mapping
+from functools import cache, partial
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, model_validator
 
@@ -28,6 +29,10 @@ Name = Annotated[str, AfterValidator(_plain_name)]
 Format = Annotated[int, AfterValidator(_known_format)]
 
 
+class YesOrNo(str):
+    """YAML's bare yes, no, on or off. It is text, except where a truth value could stand."""
+
+
 class Schema(BaseModel):
     model_config = ConfigDict(
         extra="forbid",
@@ -41,14 +46,19 @@ class Schema(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_keys(cls, data: Any) -> Any:
-        if isinstance(data, Mapping):
-            for key, value in data.items():
-                if key not in cls.model_fields:
-                    raise InputError(unknown("key", key, cls.model_fields))
-                if isinstance(value, bool) and cls.model_fields[key].annotation in (int, float):
-                    raise InputError(f"{key} must be a number, not {value}.")
-        return data
+    def _check_keys(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        checked = dict(data)
+        for key, value in data.items():
+            if key not in cls.model_fields:
+                raise InputError(unknown("key", key, cls.model_fields))
+            kinds = _kinds(cls, key)
+            if kinds & {bool, Any, object, dict, list}:
+                checked[key] = _each(value, _as_truth)
+            elif kinds & {int, float} and not kinds & {str, Schema}:
+                _each(value, partial(_refuse_truth, key))
+        return checked
 
     @classmethod
     def parse(cls, data: object) -> Self:
@@ -56,6 +66,35 @@ class Schema(BaseModel):
             return cls.model_validate(data)
         except ValidationError as error:
             raise InputError("\n".join(map(_sentence, error.errors()))) from None
+
+
+@cache
+def _kinds(schema: type[Schema], key: str) -> set[object]:
+    """The types of a field's values, however they are nested. Any schema counts as `Schema`."""
+    kinds, pending = set[object](), [schema.model_fields[key].annotation]
+    while pending:
+        kind = pending.pop()
+        parts, origin = get_args(kind), get_origin(kind)
+        if parts and origin is not Literal:
+            pending += parts[:1] if origin is Annotated else parts[origin in (dict, Mapping) :]
+        elif not parts:
+            kinds.add(Schema if isinstance(kind, type) and issubclass(kind, Schema) else kind)
+    return kinds
+
+
+def _each(value: Any, change: Callable[[Any], Any]) -> Any:
+    if isinstance(value, dict):
+        return {key: _each(own, change) for key, own in value.items()}
+    return [_each(own, change) for own in value] if isinstance(value, list) else change(value)
+
+
+def _as_truth(value: object) -> object:
+    return value.lower() in ("yes", "on") if isinstance(value, YesOrNo) else value
+
+
+def _refuse_truth(key: str, value: object) -> None:
+    if isinstance(value, bool | YesOrNo):
+        raise InputError(f"{key} must be a number, not {value}.")
 
 
 def _sentence(error: Mapping[str, Any]) -> str:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from functools import cached_property
 from typing import Any, Self
 
@@ -15,7 +16,7 @@ from crcflow.basics.arrays import Array, dense_ranks
 
 _ODD_SPACE = r"[\t-\r\x1c-\x1f\x85\p{Z}]"
 _SAMPLE = 20_000  # cells, to see whether most differ
-_WHOLE = re.compile(r"([+-]?)(?=[.,]?\d)0*(\d*)([.,]0*)?")
+_NUMBER = re.compile(r"[+-]?(\d{1,30}([.,]\d*)?|[.,]\d+)(e[+-]?\d\d?)?")
 SPREADSHEET_ERROR = r"#(ref!|value!|div/0!|name\?|num!|spill!|calc!|.* in cell [a-z]+\d+).*"
 """As a spreadsheet exports it, or as `workbooks` describes a cell that has no value."""
 
@@ -47,10 +48,11 @@ def _encoded(cells: pa.Array) -> tuple[pa.Array, Array]:
 
 
 def word_key(text: str) -> str:
-    """The same in any letter case, and for 1, 01, 1.0 and 1,00."""
-    if whole := _WHOLE.fullmatch(text):
-        return whole[1].strip("+") + (whole[2] or "0")
-    return " ".join(unicodedata.normalize("NFC", text).casefold().split())
+    """The same in any letter case, and for 1, 01, 1.0, 1,00 and 1e+00."""
+    text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    if _NUMBER.fullmatch(text) and (number := Decimal(text.replace(",", "."))) == int(number):
+        return str(int(number))
+    return text
 
 
 @dataclass(frozen=True, eq=False)

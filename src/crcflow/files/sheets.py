@@ -1,5 +1,6 @@
 """Users' tables as named columns of text, however they were saved."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
@@ -14,7 +15,7 @@ from crcflow.basics.arrays import Array
 from crcflow.basics.errors import InputError, located, require_known, unknown
 from crcflow.basics.wording import listed
 from crcflow.files import grids, workbooks
-from crcflow.files.columns import SPREADSHEET_ERROR, Column, matching
+from crcflow.files.columns import SPREADSHEET_ERROR, Column
 from crcflow.files.datasets import Dataset, open_dataset
 from crcflow.files.grids import Grid, Record
 from crcflow.files.numbers import Notation, ambiguity, decimal_marks, has_ungrouped, read_numbers
@@ -110,7 +111,7 @@ class Form(NamedTuple):
     joined: Callable[[list[str], list[str]], list[str]] | None = None
     """The header that two rows make, for when the second alone lacks a column."""
     headless: Sequence[str] = ()
-    """The columns of a file that has only this many whole numbers in a row, and no header."""
+    """The columns of a file that has only this many numbers in a row, and no header."""
     hint: str = ""
     """For a file that lacks a column."""
 
@@ -170,9 +171,9 @@ def _in_workbook(sheets: Mapping[str, list[Record]], form: Form) -> tuple[_Heade
 
 def _in_text(lines: pa.Array, form: Form) -> tuple[_Header, Grid, str]:
     for delimiter in grids.DELIMITERS if form.headless else "":
-        bare = rf"\s*\d+(\s*[{delimiter}]\s*[\d.]*){{{len(form.headless) - 1}}}\s*"
-        if matching(lines[:2], bare).all():
-            return _Header(list(form.headless), 0), grids.split(lines, delimiter, 0), delimiter
+        if row := _first_of_numbers(grids.records(lines, delimiter), len(form.headless)):
+            header = _Header(list(form.headless), row - 1)
+            return header, grids.split(lines, delimiter, header.end), delimiter
     readings = {own: grids.records(lines, own) for own in grids.DELIMITERS}
     readings[" "] = _titles_whole(readings[" "])
     delimiter, header = next(_headers(readings, form))
@@ -180,6 +181,15 @@ def _in_text(lines: pa.Array, form: Form) -> tuple[_Header, Grid, str]:
     if _has_row_names(grid, header, lines, delimiter):
         header = header._replace(cells=["", *header.cells])
     return header, grid, delimiter
+
+
+def _first_of_numbers(records: Iterable[tuple[Record, int]], width: int) -> int | None:
+    """The first row with this many cells or more, if it is just this many numbers."""
+    for (row, cells), _ in islice(records, _TITLE_ROWS):
+        if len(filled := list(filter(None, cells))) >= width:
+            numbers = all(re.fullmatch(r"\d[\d.,e+ ]*", cell, re.IGNORECASE) for cell in filled)
+            return row if numbers and filled == cells[:width] else None
+    return None
 
 
 def _titles_whole(records: Iterable[tuple[Record, int]]) -> Iterator[tuple[Record, int]]:

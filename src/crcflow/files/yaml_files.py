@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from crcflow.basics.errors import InputError, located
+from crcflow.basics.schema import YesOrNo
 from crcflow.files.text_files import decoded, read_bytes
 
 _LARGEST = 4 << 20  # bytes
@@ -20,6 +21,7 @@ _PLAIN_VALUES = {
     "null": r"~|null|Null|NULL|",
     "merge": r"<<",
     "bool": r"true|True|TRUE|false|False|FALSE",
+    "yes_or_no": r"yes|Yes|YES|no|No|NO|on|On|ON|off|Off|OFF",
     "int": r"[-+]?(0|[1-9][0-9_]*|0x[0-9a-fA-F]+)",
     "float": r"[-+]?((\d[\d_]*\.[\d_]*|\.\d[\d_]*)([eE][-+]?\d+)?|[1-9]\d*[eE][-+]?\d+)"
     r"|[-+]?\.(inf|Inf|INF)|\.(nan|NaN|NAN)",
@@ -55,6 +57,9 @@ class _Loader(yaml.SafeLoader):
                     raise InputError(f"line {line}: '{key.value}' is given twice. Keep one.")
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:yes_or_no", lambda _, node: YesOrNo(node.value))
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

@@ -81,6 +81,10 @@ class Reading(Schema):
     def unit_of_dates(self) -> TimeUnit:
         return "years"
 
+    @property
+    def unit_of_day_numbers(self) -> TimeUnit:
+        return "days"
+
     @field_validator("columns")
     @classmethod
     def _check_columns(cls, columns: Schema) -> Schema:

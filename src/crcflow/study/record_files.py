@@ -32,6 +32,10 @@ class RecordFile(Reading):
         return self.time_unit
 
     @property
+    def unit_of_day_numbers(self) -> TimeUnit:
+        return self.time_unit
+
+    @property
     def months(self) -> float:
         """In one of its units of time."""
         return MONTHS[self.time_unit]

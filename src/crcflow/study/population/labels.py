@@ -50,8 +50,8 @@ def age_of(text: str) -> Span | int | None:
     """A bare number is left so, since its meaning depends on the rest of its column."""
     text = _NOISE.sub("", text.lower().translate(_DASHES)).strip(" _*")
     text = " ".join(re.sub(r"^[ynp]_?(?=\d|lt|ge)", "", text).split())
-    if re.fullmatch(r"\d{1,3}([.,]0+)?", text):
-        return int(word_key(text))
+    if re.fullmatch(r"\d{1,3}", number := word_key(text)):
+        return int(number)
     if found := _BAND.fullmatch(text):
         return Span(int(found[1]), int(found[2]))
     if found := _HALF_OPEN.fullmatch(text):

@@ -10,7 +10,7 @@ from crcflow.basics.arrays import Array
 from crcflow.basics.errors import InputError, located, require_known
 from crcflow.basics.wording import listed
 from crcflow.estimation.covariates import Covariate, level_key
-from crcflow.files.columns import SPREADSHEET_ERROR, Column
+from crcflow.files.columns import SPREADSHEET_ERROR, Column, word_key
 from crcflow.files.numbers import read_numbers, why_no_number
 from crcflow.files.sheets import column_name
 from crcflow.study.options import Reading
@@ -147,7 +147,7 @@ def _labelled_numbers(name: str, given: Column) -> list[str]:
 def _near_twins(name: str, texts: Iterable[str]) -> Iterator[str]:
     alike = defaultdict(list)
     for text in texts:
-        alike[_PUNCTUATION.sub("", level_key(text)) or text].append(text)
+        alike[_PUNCTUATION.sub("", word_key(text)) or text].append(text)
     for twins in (own for own in alike.values() if own[1:]):
         named = f"{name}: {listed(map(repr, twins))} differ only by"
         if len(set(map(level_key, twins))) == 1:

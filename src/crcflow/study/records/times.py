@@ -53,6 +53,8 @@ def time_cells(
             _require_numbers(columns[-1], moments[-1])
     origins = _origins(audit, moments if first else moments[-1:], None if first else name)
     unit, counted = DAYS[reading.unit_of_dates] if dated else 1, []
+    if not dated and _are_day_numbers(origins):
+        unit = DAYS[reading.unit_of_day_numbers]
     for place, own in zip(places, moments, strict=False):
         if (stranded := np.isnan(origins) & ~np.isnan(own)).any():
             row = int(stranded.argmax())

@@ -254,8 +254,7 @@ def _has_row_names(grid: Grid, header: _Header, lines: pa.Array, delimiter: str)
 
 def _without_blanks(grid: Grid, long_comments: bool, spaced: int | None) -> Grid:
     """Nor comments. Where spaces part the cells, `spaced` is how many a row should have."""
-    doubted = np.flatnonzero(grid.may_lack_a_start()) if len(grid.cells) else []
-    if not len(doubted):
+    if not (len(grid.cells) and len(doubted := np.flatnonzero(grid.may_lack_a_start()))):
         return grid
     some, kept = grid.only(doubted), np.ones(len(grid.rows), bool)
     filled, firsts = some.filled(), some.column(0)

@@ -2,14 +2,16 @@
 
 import gzip
 import logging
+import re
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import yaml
 from pydantic import TypeAdapter
-from support import SCREENING_STUDY, edit
+from support import ROOT, SCREENING_STUDY, edit
 
 from crcflow.basics.errors import InputError
 from crcflow.cli import main
@@ -47,7 +49,7 @@ def write(name, rows, separator=","):
 def book(name, merged=(), **sheets):
     whole = openpyxl.Workbook()
     for title, rows in sheets.items():
-        sheet = whole.create_sheet(title.strip("_"))
+        sheet = whole.create_sheet(title)
         for row in rows:
             sheet.append(row)
         for cells in merged:
@@ -90,8 +92,8 @@ def nchs():
     return {"men": file("Male"), "women": file("Female")}
 
 
-def ons(old=False):
-    def sheet(year):
+def ons(old=False, sheet=2019):
+    def rows(year):
         header = [["Males", *[None] * 3, "Females"], ["age", "mx", "qx", None, "age", "mx", "qx"]]
         if old:
             header = [
@@ -110,7 +112,8 @@ def ons(old=False):
         ]
 
     merged = ["B3:C3", "F3:G3"] * old
-    return {"file": book("ons.xlsx", merged, _2018=sheet(2018), _2019=sheet(2019)), "sheet": 2019}
+    sheets = {"2018": rows(2018), str(sheet): rows(2019)}
+    return {"file": book("ons.xlsx", merged, **sheets), "sheet": sheet}
 
 
 def eurostat_age(age):
@@ -405,3 +408,31 @@ def test_check_says_what_it_understood_and_every_file_is_tracked(project, capsys
     assert "878 people" in printed
     files = {path.name for path in load_simulated("ascca", Path(), Settings()).files}
     assert files > {"Male.txt", "Female.txt", "cases.csv", "people.csv"}
+
+
+def test_the_manuals_examples_read_these_layouts():
+    page = (ROOT / "docs/files.md").read_text(encoding="utf-8")
+    examples = [yaml.safe_load(own) for own in re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)]
+    Path("data").mkdir()
+    files = {
+        lambda: hmd()["men"]: "mltper_1x1.txt",
+        lambda: hmd()["women"]: "fltper_1x1.txt",
+        lambda: nchs()["men"]: "Table02.xlsx",
+        lambda: nchs()["women"]: "Table03.xlsx",
+        lambda: ons(sheet="2017-2019")["file"]: "national_life_tables.xlsx",
+        who_long: "who.csv",
+        lambda: eurostat_tsv()["file"]: "demo_mlifetable.tsv.gz",
+        lambda: split("Site", ["Colon and Rectum"], [1], 1)["file"]: "export.csv",
+        lambda: ci5((1, 42, 48, 49))["file"]: "detailed.csv",
+        lambda: wonder()["file"]: "wonder.txt",
+        lambda: across()["file"]: "cases.csv",
+        lambda: across()["person_years"]: "population.csv",
+    }
+    for make, name in files.items():
+        Path(make()).rename(Path("data", name))
+    assert len(examples) == 10
+    for example in examples:
+        if "registry" in example:
+            assert incidence(example["registry"])[0].person_years == years("Male", 40)
+        else:
+            assert chances(example["life_table"])[1][0] == pytest.approx(qx("Female", 20))

@@ -15,6 +15,7 @@ from crcflow.files.numbers import Notation, parse_number, read_numbers
 from crcflow.files.sheets import Form, needing, read_sheet
 
 CELLS = st.text('ab1 ,;"\n\t.é\N{NO-BREAK SPACE}', max_size=5)
+DAYS = "".join(f"{n:,}\n" for n in (*range(1001, 1005), *range(200, 210))).replace(",", ".")
 LOCALES = [(",", ",", "."), (";", ".", ","), ("\t", ".", ","), ("\t", ",", "."), (";", " ", ",")]
 
 
@@ -102,6 +103,8 @@ def test_any_locale_is_read_rightly_or_refused(tmp_path, delimiter, thousands, d
         ("x,y\n1.075,1\n236,1", False, [1.075, 236]),
         ("x\ty\n1.075\t1\n3\t1", False, [1.075, 3]),
         ("x;y\n2 900 000;1\n2'900;1\n\N{MINUS SIGN}1.234,5;1", False, [2.9e6, 2900, -1234.5]),
+        (f'x,y\n{DAYS}1.005,"60,0"', False, [*range(1001, 1005), *range(200, 210), 1005]),
+        (f"x,y\n{DAYS}1.005,60", False, None),
         ("x;y\n1.075;1\n236;1", False, None),
         ("x\ty\n1.075\t1\n236\t1", False, None),
         ("x;y\n1.691;0.5\n615;1", True, None),

@@ -26,7 +26,9 @@ TABLE = pd.read_csv(PATIENTS)
 
 def write_table(separator):
     def write(table, path):
-        rows = [[f'"{n}"', t, e, f'"{arm}"'] for n, (t, e, arm) in enumerate(table.to_numpy(), 1)]
+        rows = [
+            [f'"{n}"', t, e, f'"{arm}\\" x"'] for n, (t, e, arm) in enumerate(table.to_numpy(), 1)
+        ]
         header = [f'"{name}"' for name in table]
         path.write_text("\n".join(separator.join(map(str, row)) for row in [header, *rows]))
 
@@ -40,6 +42,9 @@ WRITERS = {
     "SPSS, packed": lambda table, path: pyreadstat.write_sav(table, path, compress=True),
     "SAS transport": pyreadstat.write_xport,
     "Parquet": lambda table, path: table.assign(own=[[1]] * len(table)).to_parquet(path),
+    "Parquet, with durations": lambda table, path: table.assign(
+        time=pd.to_timedelta(table["time"], "D")
+    ).to_parquet(path),
     "gzip": lambda table, path: table.to_csv(path, compression="gzip"),
     "write.table": write_table(" "),
     "write.table, tabs": write_table("\t"),
@@ -90,6 +95,14 @@ def test_value_labels_name_events_and_levels(tmp_path, write):
     with pytest.raises(InputError, match=r"'1 \(Relapse\)' \(45 rows\) and '2 \(Alive\)'"):
         height(path)
     assert height(path, event_value="relapse") == height(path, event_value=1) == SURVREG
+
+
+@pytest.mark.parametrize("shown", ["%td", "%tdDD/NN/CCYY"])
+def test_a_stata_date_is_a_date_however_it_is_shown(tmp_path, shown):
+    table = TABLE.assign(baseline=18_000.0, time=18_000.0 + TABLE["time"])
+    formats = {"baseline": "%td", "time": shown}
+    pyreadstat.write_dta(table, tmp_path / "own.dta", variable_format=formats)
+    assert height(tmp_path / "own.dta") - 45 * np.log(365.25) == SURVREG
 
 
 def test_a_value_that_the_file_declares_missing_is_missing(tmp_path):

@@ -56,7 +56,17 @@ def test_a_workbook_with_notes_a_title_and_gaps_gives_the_same_rows(tmp_path):
 
 @pytest.mark.parametrize(
     "form",
-    ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%b-%Y", "%B %d, %Y", "%Y-%m-%d %H:%M:%S"],
+    [
+        "%Y-%m-%d",
+        "%d/%m/%Y",
+        "%m/%d/%Y",
+        "%d.%m.%Y",
+        "%d-%b-%Y",
+        "%Y%m%d",
+        "%d%b%Y:%H:%M:%S",
+        "%B %d, %Y",
+        "%Y-%m-%d %H:%M:%S",
+    ],
 )
 def test_dates_give_the_fit_of_their_times(visits, tmp_path, form):
     timed, dated = visits

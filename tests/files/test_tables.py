@@ -77,6 +77,7 @@ def test_each_mistake_in_a_row_is_given_its_place(tmp_path):
         (b"outcome,value,source\nos1,1e999,x", "finite"),
         (b'outcome,value,source\nos1,1,"x\nos2,1,y\n', "row 2: .*quotation marks"),
         (b'outcome,value,source\nos1,1,"x\nos2,1,"y"\n', "row 2: .*quotation marks"),
+        (b'outcome,value,source\nos1,1,"\nos2,1,"\n', "row 2: a quote takes in the rows down to 3"),
         (b"PK\x03\x04", "Save it as xlsx or CSV"),
     ],
 )

@@ -320,6 +320,28 @@ def german():
     return {"file": write("own.csv", ["sex;age;cases;person_years", *rows], ";")}
 
 
+def under_measures():
+    rows = [[band(n), *(f(sex, n) for f in (cases, years) for sex in SEXES)] for n in STARTS]
+    header = [["Age", "Cases", None, "Population"], [None, *SEXES, *SEXES]]
+    return {"file": book("own.xlsx", ["B1:C1", "D1:E1"], Table=header + rows)}
+
+
+def rivals():
+    rows = [
+        [n, sex, age + 2.5, band(age), count, 1, own]
+        for n, (sex, age, count, own) in enumerate(EVERY)
+    ]
+    return {
+        "file": write("own.csv", ["X,Sex,age_mid,Age group,Count,Population,Person-years", *rows])
+    }
+
+
+def two_files(name, ours, theirs):
+    Path(split(name, theirs, [1] * len(theirs), 1 / len(theirs))["file"]).rename("people.csv")
+    people = {"file": "people.csv", "where": {name: theirs}}
+    return split(name, ours, [1 / len(ours)] * len(ours), 1) | {"person_years": people}
+
+
 def split(name, values, shares, people):
     rows = [
         [value, sex, band(start), int(count * share), at_risk * people]
@@ -337,13 +359,15 @@ def incidence(source):
 @pytest.mark.parametrize(
     "make",
     [
-        *(seer, seer_coded, ci5, wonder, across, german),
+        *(seer, seer_coded, ci5, wonder, across, german, under_measures, rivals),
+        lambda: across("X{}.{}", "X85."),
+        lambda: two_files("year", [2018, 2019], ["2018-2019"]),
         lambda: ci5((1, 42, 49)) | {"where": {"site": [42, 49]}},
         lambda: across("N{}_{}", "N85"),
         lambda: split("site", ["C18", "C19-20"], [0.5, 0.5], 1),
         lambda: split("part", ["colon", "rectum"], [0.5, 0.5], 1),
         lambda: split("dx", [2009, 2010], [0.5, 0.5], 0.5),
-        lambda: split("region", ["north", "south"], [0.5, 0.5], 0.5),
+        lambda: split("Cancer registry", ["north", "south"], [0.5, 0.5], 0.5),
     ],
 )
 def test_a_registry_gives_its_cases_and_person_years(make, caplog):
@@ -375,6 +399,8 @@ def spoilt(source, old, new):
         (lambda: spoilt(german(), "4.096*", "<5"), "cases is '<5'"),
         (lambda: wonder() | {"where": {}}, r"They differ in Year.*where: \{Year: 2018\}"),
         (lambda: spoilt(wonder(), '"40-44"\t2019', '"40-44"\t2020'), "men aged 40 with year 2019"),
+        (lambda: two_files("year", [2018, 2019], [2019]), "but the person-years of 2019"),
+        (lambda: two_files("region", ["N", "S"], ["N"]), "the cases are of region n and s"),
         (lambda: ci5((1, 42, 49)), "They differ in site"),
         (lambda: spoilt(ci5(), "19,4,0", "19,4,9"), "numbered, but not as CI5"),
         (lambda: {"file": across()["file"]}, "name that one as `person_years`"),

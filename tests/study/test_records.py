@@ -139,7 +139,14 @@ def test_the_command_prints_each_level_with_its_count(capsys):
 
 
 @pytest.mark.parametrize(
-    "errors", [{"se": 0.02}, {"SD": 0.02}, {"lb": -1, "ub": 1}, {"Lower": -1, "Upper": 1, "se": 1}]
+    "errors",
+    [
+        {"se": 0.02},
+        {"SD": 0.02},
+        {"lb": -1, "ub": 1},
+        {"conf.low": -1, "Upper 95% CI": 1},
+        {"Lower": -1, "Upper": 1, "se": 1},
+    ],
 )
 def test_a_targets_error_is_used_under_any_of_its_names(project, caplog, errors):
     table, half = pd.read_csv(TARGETS), 1.959964 * 0.02

@@ -23,6 +23,9 @@ from crcflow.files.text_files import (
 )
 from crcflow.files.workbooks import as_cell
 
+_DATE_FORMAT = re.compile(r"%-?t?d.*|(DATE|(DDMMYY|MMDDYY|YYMMDD)[A-Z]?|[BE]8601DA)\d*\.?")
+"""Stata's and SAS's ways to show a date, of which pyreadstat knows only the usual ones."""
+
 
 class Dataset(NamedTuple):
     names: list[str]
@@ -63,6 +66,8 @@ def _guarded(name: str, read: Callable[[Any], Any], source: object) -> Any:
 
 
 def _column(series: Any) -> Column:
+    if series.dtype.kind == "m":  # lengths of time, in days
+        series = series.dt.total_seconds() / 86_400
     codes, distinct = series.factorize()  # -1 where it is missing
     if stored := series.dtype.kind in "iuf":
         texts = _as_text(pa.array(distinct.to_numpy()))
@@ -101,7 +106,8 @@ def _statistical(function: str, data: bytes) -> Dataset:
         rows = (most + 1) * len(read(row_offset=most, row_limit=1)[0])
     require_shape(rows, columns)
     require_unpacked_size(rows * width)
-    frame, about = read()
+    formats = {own for own in about.original_variable_types.values() if own}
+    frame, about = read(extra_date_formats=list(filter(_DATE_FORMAT.fullmatch, formats)))
     return of_frame(frame, about.variable_value_labels)
 
 
@@ -139,7 +145,9 @@ def _r_data(data: bytes) -> Dataset:
         return expand(state)
 
     def dates(unit: str, values: Any, attributes: Any) -> Any:
-        return pd.to_datetime(np.ma.filled(np.ma.asarray(values, float), np.nan), unit=unit)
+        numbers: Any = np.ma.filled(np.ma.asarray(values, float), np.nan)
+        zone = next(iter(attributes.get("tzone", ())), "") or "UTC"
+        return pd.to_datetime(numbers, unit=unit, utc=True).tz_convert(zone).tz_localize(None)
 
     def factor(codes: Any, attributes: Any) -> Any:
         levels = ["" if level is None else level for level in attributes["levels"]]

@@ -7,16 +7,17 @@ from datetime import date
 from crcflow.basics.errors import InputError
 
 _MONTHS = "january february march april may june july august september october november december"
-_TIME = r"(?:[t ]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m|z|[+-]\d\d:?\d\d)?)?"
+_TIME = r"(?:[t :]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m|z|[+-]\d\d:?\d\d)?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})[-/.](\d\d?)[-/.](\d\d?){_TIME}")
+_PACKED = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}|\d\d){_TIME}")
-_DAY_FIRST = re.compile(r"(\d\d?)[- ]?([a-z]{3,9})\.?[- ]?(\d{4}|\d\d)")
+_DAY_FIRST = re.compile(rf"(\d\d?)[- ]?([a-z]{{3,9}})\.?[- ]?(\d{{4}}|\d\d){_TIME}")
 _MONTH_FIRST = re.compile(r"([a-z]{3,9})\.? (\d\d?),? (\d{4})")
 _REMEDY = "Write dates as 2015-03-31."
 
 
 def is_date(cell: str) -> bool:
-    forms = (_YEAR_FIRST, _YEAR_LAST, _DAY_FIRST, _MONTH_FIRST)
+    forms = (_YEAR_FIRST, _PACKED, _YEAR_LAST, _DAY_FIRST, _MONTH_FIRST)
     return any(form.fullmatch(cell.lower()) for form in forms)
 
 
@@ -35,7 +36,7 @@ def day_comes_first(cells: Iterable[str]) -> bool:
 
 def read_date(cell: str, day_first: bool) -> date:
     text = cell.lower()
-    if found := _YEAR_FIRST.fullmatch(text):
+    if found := _YEAR_FIRST.fullmatch(text) or _PACKED.fullmatch(text):
         year, month, day = found.groups()
     elif found := _YEAR_LAST.fullmatch(text):
         day, month, year = found.group(*((1, 2, 3) if day_first else (2, 1, 3)))

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple, Self
 
@@ -18,6 +18,8 @@ DELIMITERS = ",;\t| "
 Record = tuple[int, list[str]]
 """A row's number and its cells."""
 _NEWLINE = ord("\n")
+_WRITE_TABLE = re.compile(r'"[^"]*"([ \t]"[^"]*")+\n')
+_NUMBER = re.compile(r"\s*-?\d[\d.,]*\s*")
 _EUROSTAT = re.compile(r"\A(\w+(?:,\w+)+)\\\w+ *(?=\t)")
 
 
@@ -87,6 +89,8 @@ def lines_of(text: str) -> pa.Array:
     if _EUROSTAT.match(text):  # commas part its dimensions, and a letter may flag a value
         text = re.sub(r"(?<=[\d:]) [a-z]{1,3}\b", "", _EUROSTAT.sub(r"\1", text))
         text = text.replace(",", "\t")
+    if '\\"' in text and _WRITE_TABLE.match(text):  # R puts a backslash before a quote
+        text = text.replace('\\"', '""')
     data = np.frombuffer((text if text.endswith("\n") else text + "\n").encode(), np.uint8)
     return _cut(data, np.flatnonzero(data == _NEWLINE))
 
@@ -100,14 +104,13 @@ def _cut(text: Array, ends: Array) -> pa.Array:
 
 def records(lines: pa.Array, delimiter: str, first: int = 0) -> Iterator[tuple[Record, int]]:
     """One at a time from this line on, each with the number of its last line."""
-    tabs = " " if delimiter == " " else "\t"
-    texts = (lines[n].as_py().replace("\t", tabs) for n in range(first, len(lines)))
+    texts = (lines[n].as_py() for n in range(first, len(lines)))
+    if delimiter == " ":
+        texts = (text.replace("\t", " ").rstrip(" \n") + "\n" for text in texts)
     reader, start = csv.reader(texts, delimiter=delimiter, skipinitialspace=True), first
     try:
         for record in reader:
             cells = [" ".join(cell.split()) for cell in record]
-            if delimiter == " " and cells[-1:] == [""]:  # after a space at the line's end
-                cells.pop()
             yield (start + 1, cells), (start := first + reader.line_num)
     except csv.Error as error:
         raise _misquoted(start + 1, error) from None
@@ -125,7 +128,7 @@ def split(lines: pa.Array, delimiter: str, first: int) -> Grid:
         if simple[line]:
             record, end = next(records(lines, delimiter, line))
             if end > line + 1:
-                _require_closed(lines[line:end].to_pylist(), delimiter, line + 1)
+                _require_closed(lines[line:end].to_pylist(), delimiter, record)
             simple[line:end] = False
             others.append(record)
     grid = _split_at_once(lines.filter(simple) if others else lines[first:], delimiter, quoted)
@@ -133,16 +136,20 @@ def split(lines: pa.Array, delimiter: str, first: int) -> Grid:
     return _joined(grid, Grid.of(others)) if others else grid
 
 
-def _require_closed(lines: Iterable[str], delimiter: str, row: int) -> None:
-    """A cell that runs over lines must close its quote, or it would swallow rows."""
+def _require_closed(lines: Sequence[str], delimiter: str, record: Record) -> None:
+    """A cell that runs over lines must close its quote, and must not have swallowed rows."""
+    row, cells = record
     try:
         next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error as error:
         raise _misquoted(row, error) from None
+    shapes = [[bool(_NUMBER.fullmatch(own)) for own in line.split(delimiter)] for line in lines]
+    if len(shapes[0]) == len(cells) and any(shapes[0]) and shapes[0] in shapes[1:]:
+        raise _misquoted(row, f"a quote takes in the rows down to {row + len(lines) - 1}")
 
 
-def _misquoted(row: int, error: csv.Error) -> InputError:
-    return InputError(f"row {row}: {error}. Check its quotation marks.")
+def _misquoted(row: int, cause: object) -> InputError:
+    return InputError(f"row {row}: {cause}. Check its quotation marks.")
 
 
 def _split_at_once(lines: pa.Array, delimiter: str, quoted: bool) -> Grid:

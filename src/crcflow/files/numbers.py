@@ -156,12 +156,14 @@ def _is_decimal(
         if mark in notation.decimal_marks() or (native and notation.ungrouped()):
             return None if len(whole) else True
         return False
-    if native:
-        return True
     # As fractions, only the smallest values would have decimals; or 1.070 would stand beside 5.
     telling = len(whole) >= _TELLING and whole.max() < 1000
-    padded = not (np.round(1000 * fractions) % 10).all()
-    if telling and (padded or np.abs(fractions).max() < np.median(whole)):
+    smallest = telling and np.abs(fractions).max() < np.median(whole)
+    if native and not (smallest and len(fractions) >= _TELLING // 2):
+        return True
+    if native and notation.decimal_marks() != {","}:
+        return None
+    if smallest or (telling and not (np.round(1000 * fractions) % 10).all()):
         return False
     if found := notation.decimal_marks():
         return mark in found if len(found) == 1 else usual or None

@@ -18,10 +18,11 @@ Row = TypeVar("Row", bound=Schema)
 
 MISSING = r"|na|n/a|#n/a|nan|null"
 _OTHER_NAMES = {
-    "low": ("lb", "lower", "lower_bound", "lcl", "ci_low", "ci_lower", "lower_ci"),
-    "high": ("ub", "upper", "upper_bound", "ucl", "ci_high", "ci_upper", "upper_ci"),
-    "se": ("sd", "standard_error"),
+    "low": ("low", "lower", "lb", "lcl", "lci"),
+    "high": ("high", "upper", "ub", "ucl", "uci"),
+    "se": ("se", "stderr", "stderror", "standarderror", "sd"),
 }
+_OF_AN_INTERVAL = re.compile(r"95|(?<![a-z])(ci|cri|conf|bound|limit)(?![a-z])|[\W_]")
 
 
 def read_rows(
@@ -67,8 +68,13 @@ def _places(sheet: Sheet, schema: type[Schema], names: Mapping[str, str]) -> dic
     """By field: the column that the user named, or else one with its name or another for it."""
     places, taken = {}, set(map(column_name, names.values()))
     for field in schema.model_fields:
-        usual = (field, *_OTHER_NAMES.get(field, ()))
-        found = [name for name in usual if name in sheet.columns and name not in taken]
+        found = [field] * (field in sheet.columns) + [
+            column
+            for other in _OTHER_NAMES.get(field, ())
+            for column in sheet.columns
+            if _OF_AN_INTERVAL.sub("", column) == other
+        ]
+        found = [column for column in found if column not in taken]
         if field in names or found:
             places[field] = sheet.position(names[field] if field in names else found[0])
     return places

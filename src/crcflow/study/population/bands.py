@@ -6,7 +6,7 @@ Only the rows that are used are judged. No row can be lost unseen, since it woul
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,16 +17,20 @@ from crcflow.basics.errors import InputError
 from crcflow.basics.progress import UNDERSTOOD
 from crcflow.basics.wording import counted, listed
 from crcflow.files.columns import Column
-from crcflow.files.sheets import Sheet
-from crcflow.study.population.labels import Span, age_of, are_group_numbers, sex_of, spans_of
+from crcflow.study.population.labels import Span
 from crcflow.study.population.layouts import Kind, Layout, read_layout
+from crcflow.study.population.rows import (
+    Spans,
+    large_bowel,
+    one_indicator,
+    sexes_by_row,
+    spans_by_row,
+)
 from crcflow.study.population.sources import SEXES, FilesBySex, TableFile
 
 _COUNTS = ("cases", "deaths", "person_years")
-_INDICATOR = r"indicator(code)?|indic_de|gho(_\(\w+\))?|measure"
 _FOOTNOTE = re.compile(r"(?<=\d) ?[*†‡]+$")
 _NAMED = 6  # values in a message
-_UNKNOWN_AGE = 19  # CI5's group
 
 
 class Band(NamedTuple):
@@ -38,6 +42,8 @@ class Band(NamedTuple):
     values: Mapping[str, float]
     """The measures that it has a number for."""
     cells: Mapping[str, str]
+    keys: Mapping[str, str]
+    """Its year and what the request asks for, as far as the table has those columns."""
 
 
 Stratum = tuple[tuple[str, str], ...]
@@ -53,6 +59,7 @@ class Request(NamedTuple):
     """For a row that is needed and is not usable."""
     by_year: bool = False
     """Whether years are strata even if `where` does not list them. They may then have gaps."""
+    keys: Sequence[str] = ()
 
 
 def read_bands(root: Path, source: TableFile | FilesBySex, request: Request) -> dict[str, Strata]:
@@ -65,11 +72,11 @@ def read_bands(root: Path, source: TableFile | FilesBySex, request: Request) -> 
 def _read(
     root: Path, table: TableFile, request: Request, sexes: Sequence[str]
 ) -> dict[str, Strata]:
-    layout = _one_indicator(read_layout(root, table, request.kind, len(sexes) > 1), request.kind)
+    layout = one_indicator(read_layout(root, table, request.kind, len(sexes) > 1), request.kind)
     if layout.sheet.headings == list(request.kind.headless) and "site" not in table.where:
-        layout = _large_bowel(layout)
+        layout = large_bowel(layout)
     sheet, strata = layout.sheet, layout.strata
-    spans, sex = _spans(layout), _sexes(layout, sexes)
+    spans, sex = spans_by_row(layout), sexes_by_row(layout, sexes)
     notes = (
         sheet["notes"].among(["total"]) if "notes" in sheet.columns else np.zeros(len(sheet), bool)
     )
@@ -83,7 +90,7 @@ def _read(
     strata = [*strata, layout.fields["year"]] if implied else strata
     found: dict[str, Strata] = {own: defaultdict(list) for own in sexes}
     seen: dict[tuple[str, Stratum, Span], int] = {}
-    for row, band in zip(chosen.tolist(), _bands(layout, chosen, spans), strict=True):
+    for row, band in zip(chosen.tolist(), _bands(layout, chosen, spans, request.keys), strict=True):
         stratum = tuple((sheet.columns[n], sheet.column(n)[row]) for n in strata)
         if (other := seen.setdefault((sex[row], stratum, band.span), row)) != row:
             age = band.span.within(request.ages)[0]
@@ -104,119 +111,30 @@ def _read(
         for key, bands in found[own].items():
             groups[key[: len(key) - implied]] += bands
         for key, bands in groups.items():
-            _require_ages(sheet, bands, own, key, request.ages)
+            _require_ages(layout, bands, own, key, request.ages)
     _describe(layout, request, found, reasons)
     return found
 
 
-@dataclass(frozen=True)
-class _Spans:
-    """By row, through the place of its span among those that differ."""
-
-    distinct: list[Span | None]
-    codes: Array
-
-    def __getitem__(self, row: int) -> Span:
-        span = self.distinct[self.codes[row]]
-        assert span
-        return span
-
-    def each(self, judge: Callable[[Span | None], bool]) -> Array:
-        return np.array(list(map(judge, self.distinct)))[self.codes]
-
-
-def _spans(layout: Layout) -> _Spans:
-    sheet, fields = layout.sheet, layout.fields
-    paired = "age_high" in fields and "age_low" in fields
-    position = fields["age_low" if paired or "age" not in fields else "age"]
-    lows = sheet.column(position).labelled()
-    ages = [
-        age_of(text) if count else None for text, count in zip(lows.texts, lows.counts, strict=True)
-    ]
-    if "age_high" in fields and not all(isinstance(own, Span | None) for own in ages):
-        return _between(sheet, ages, lows, sheet.column(fields["age_high"]))
-    present = {own for own in ages if own is not None}
-    spans = spans_of(present, sheet.headings[position])
-    numbers = [own for own in present if isinstance(own, int)]
-    if len(numbers) == len(present) and are_group_numbers(numbers):
-        years = sheet.numbers(fields["person_years"], True) if "person_years" in fields else 0
-        last = lows.among([str(_UNKNOWN_AGE)]) & (_UNKNOWN_AGE not in spans)
-        if not spans or (last & (years > 0)).any():
-            raise InputError(
-                f"{sheet.place}: its age groups are numbered, but not as CI5 or SEER*Stat numbers "
-                "them. Export it with labels, such as 40-44."
-            )
-    return _Spans([None if own is None else spans.get(own) for own in ages], lows.codes)
-
-
-def _between(
-    sheet: Sheet, ages: Sequence[Span | int | None], lows: Column, highs: Column
-) -> _Spans:
-    """From a column for each end. A band with no number for its end is open."""
-    pairs, codes = np.unique(
-        lows.codes.astype(np.int64) * len(highs.texts) + highs.codes, return_inverse=True
-    )
-    spans: list[Span | None] = []
-    for code, pair in enumerate(pairs.tolist()):
-        low, high = ages[pair // len(highs.texts)], age_of(highs.texts[pair % len(highs.texts)])
-        if isinstance(low, int) and isinstance(high, int) and high < low:
-            row = int((codes == code).argmax())
-            raise InputError(f"{sheet.at(row)}: age_high ({high}) is below age_low ({low}).")
-        spans.append(
-            Span(low, high if isinstance(high, int) else None) if isinstance(low, int) else low
-        )
-    return _Spans(spans, codes)
-
-
-def _sexes(layout: Layout, sexes: Sequence[str]) -> Array:
-    sheet = layout.sheet
-    if "sex" in layout.fields:
-        return sheet.column(layout.fields["sex"]).labelled().each(sex_of).astype(object)
-    named = set(map(sex_of, re.findall(r"\b(?:(?:fe)?males?|(?:wo)?men)\b", sheet.title.lower())))
-    if named and sexes[0] not in named:
-        raise InputError(
-            f"{sheet.place}: it is named for {sexes[0]}, but its title says that it is of "
-            f"{named.pop()}. Are the two files swapped?"
-        )
-    return np.full(len(sheet), sexes[0], object)
-
-
-def _one_indicator(layout: Layout, kind: Kind) -> Layout:
-    """Where one column holds every measure: the rows of the first that the table names."""
-    if "value" not in layout.fields:
-        return layout
-    sheet, fields = layout.sheet, dict(layout.fields)
-    columns = [
-        sheet.column(n) for n, own in enumerate(sheet.columns) if re.fullmatch(_INDICATOR, own)
-    ]
-    for measure, pattern in kind.indicators.items():
-        for column in columns or [Column.repeated(sheet.title, len(sheet))]:
-            if (rows := column.matching(pattern)).any():
-                fields[measure] = fields.pop("value")
-                return layout._replace(sheet=sheet.only(rows), fields=fields)
-    name = sheet.headings[fields["value"]]
-    choices = " or ".join(f"{{{measure}: {name}}}" for measure in kind.indicators)
-    raise InputError(f"{sheet.place}: say what its values are, with columns: {choices}.")
-
-
-def _large_bowel(layout: Layout) -> Layout:
-    """CI5 numbers the colon 42, the rectosigmoid junction 48 and the rectum 49 in volume X."""
-    sites = layout.sheet["site"]
-    if len(sites.present) > 1 and sites.among(["42", "48", "49"]).all():
-        return layout._replace(strata=[*layout.strata, layout.sheet.position("site")])
-    return layout
-
-
-def _bands(layout: Layout, rows: Array, spans: _Spans) -> Iterator[Band]:
+def _bands(layout: Layout, rows: Array, spans: Spans, asked: Sequence[str]) -> Iterator[Band]:
     sheet = layout.sheet.only(rows)
     keys = ("sex", "age", "age_low", "age_high", "year")
     fields = {name: position for name, position in layout.fields.items() if name not in keys}
     bare = replace(sheet, column=lambda position: _without_footnotes(sheet.column(position)))
     numbers = {name: bare.numbers(n, name in _COUNTS).tolist() for name, n in fields.items()}
+    noted = {name: sheet[name] for name in asked if name in sheet.columns}
+    noted |= {"year": sheet.column(layout.fields["year"])} if "year" in layout.fields else {}
     for n, row in enumerate(rows.tolist()):
         values = {name: own[n] for name, own in numbers.items() if 0 <= own[n] < np.inf}
         cells = {name: sheet.column(position)[n] for name, position in fields.items()}
-        yield Band(sheet.at(n), int(sheet.rows[n]), spans[row], values, cells)
+        yield Band(
+            sheet.at(n),
+            int(sheet.rows[n]),
+            spans[row],
+            values,
+            cells,
+            {name: own[n] for name, own in noted.items()},
+        )
 
 
 def _without_footnotes(column: Column) -> Column:
@@ -275,16 +193,17 @@ def _once_each(bands: Sequence[Band], sex: str, request: Request) -> list[Band]:
 
 
 def _require_ages(
-    sheet: Sheet, bands: Sequence[Band], sex: str, stratum: Stratum, ages: range
+    layout: Layout, bands: Sequence[Band], sex: str, stratum: Stratum, ages: range
 ) -> None:
     covered = {age: band for band in bands for age in band.span.within(ages)}
     if missing := [age for age in ages if age not in covered]:
-        beside = covered.get(missing[0] - 1)
+        beside, sheet = covered.get(missing[0] - 1), layout.sheet
         place = f"{beside.place}: there is a gap after it" if beside else sheet.place
         among = "".join(f" with {name} {value}" for name, value in stratum)
         raise InputError(
-            f"{place}: no row has {sex} aged {missing[0]}{among}. Cover every age from {ages[0]} "
-            f"to {ages[-1]}, for men and for women. An open band is written as 85+."
+            f"{place}: no row has {sex} aged {missing[0]}{among}. The column "
+            f"'{sheet.headings[layout.age]}' must cover every age from {ages[0]} to {ages[-1]}. An "
+            "open band is written as 85+."
         )
 
 
@@ -304,8 +223,13 @@ def _describe(
     left["not asked for"] = layout.rows - used - left.total()
     omitted = [f"{count:,} {reason}" for reason, count in left.items() if count]
     ages, spans = request.ages, {band.span for band in bands}
-    headings = {name: sheet.headings[layout.fields[name]] for name in bands[0].cells}
-    renamed = [f"'{own}' as {name}" for name, own in headings.items() if own != name]
+    places = {"age": layout.age} | {name: layout.fields[name] for name in bands[0].cells}
+    headings = {name: sheet.headings[position] for name, position in places.items()}
+    renamed = [
+        f"'{own}' as {name}"
+        for name, own in headings.items()
+        if own.lower() not in (name, f"{name}_low")
+    ]
     sentences = [
         f"{request.kind.name} of {listed(found)}. {used:,} of {counted(layout.rows, 'row')} used"
         + (f"; left out: {listed(omitted)}." if omitted else "."),

@@ -52,6 +52,10 @@ def age_of(text: str) -> Span | int | None:
     text = " ".join(re.sub(r"^[ynp]_?(?=\d|lt|ge)", "", text).split())
     if re.fullmatch(r"\d{1,3}", number := word_key(text)):
         return int(number)
+    if found := re.fullmatch(r"x(\d+)(\.?)(\d*)", text):  # R's names for 40, 40-44 and 85+
+        return (
+            Span(int(found[1]), int(found[3]) if found[3] else None) if found[2] else int(found[1])
+        )
     if found := _BAND.fullmatch(text):
         return Span(int(found[1]), int(found[2]))
     if found := _HALF_OPEN.fullmatch(text):

@@ -20,15 +20,16 @@ from crcflow.files.workbooks import MERGED
 from crcflow.study.population.labels import SEX_WORDS, age_of, sex_of
 from crcflow.study.population.sources import TableFile
 
+# In these patterns and those of a Kind, what comes before || is preferred.
 _KEYS = {
     "sex": r"(sex|gender)(_\(?(code|display)\)?)?|dim1",
-    "age": r"x|dim2|age(?!.*(adjust|standard|specific|_hi|_to$))(group|band)?([_.(].*)?"
-    r"|.*year_ages?(_groups)?",
+    "age": r"age_?(group|band|class|interval|range|\(?years)s?\)?|.*year_ages?(_groups)?"
+    r"||age(?!.*(adjust|standard|specific|_hi|_to$|mid|mean|_id))(group|band)?([_.(].*)?||x|dim2",
     "age_low": r"age_(lo|from|start|min)",
     "age_high": r"age_(hi|to|end|max)",
     "year": r"period|time(_period|dim)?|year_\(?(code|display)\)?|year_of_diagnosis",
 }
-_VALUE = r"value|obs_value|numeric(value)?|factvaluenumeric"
+_VALUE = r"obs_value|numeric(value)?|factvaluenumeric||value"
 _YEAR = r"(?:1[789]|2[01])\d\d(?:-(?:\d\d)?\d\d)?"
 _SEX = "|".join(reversed(SEX_WORDS.values()))
 _SEXED = re.compile(rf"({_SEX})(?:[ _.:-]+(.*))?|(.*?)[ _.:,(-]+({_SEX})\)?", re.IGNORECASE)
@@ -59,6 +60,12 @@ class Layout(NamedTuple):
     """The columns for which several values were asked."""
     rows: int
     """In the file."""
+
+    @property
+    def age(self) -> int:
+        """The column of ages, or of the youngest in each band."""
+        paired = "age_high" in self.fields and "age_low" in self.fields
+        return self.fields["age_low" if paired or "age" not in self.fields else "age"]
 
 
 class _Heading(NamedTuple):
@@ -99,7 +106,7 @@ class _Search(NamedTuple):
         if any(own.tags for own in headings):
             tagged = [own for own in headings if own.tags and not _is_key(own.name)]
             twice = ["year"] * (len(set(tagged)) < len(tagged))
-            across = twice or self.missing(_names(headings), self.fields_across(headings))
+            across = self.missing(_names(headings), self.fields_across(headings)) or twice
             return min(across, missing, key=len)
         return missing
 
@@ -161,24 +168,33 @@ def _first(*positions: int | None) -> int | None:
 def _position(cells: Sequence[str], pattern: str, exact: str | None = None) -> int | None:
     """A pattern with a capital, as that for Lx has, minds letter case."""
     spelt = column_name if pattern == pattern.lower() else str
-    found = [n for n, cell in enumerate(cells) if cell and re.fullmatch(pattern, spelt(cell))]
+    found = [
+        n
+        for choice in pattern.split("||")
+        for n, cell in enumerate(cells)
+        if cell and re.fullmatch(choice, spelt(cell))
+    ]
     return _first(*(n for n in found if cells[n] == exact), *found)
 
 
 def _is_key(name: str) -> bool:
-    return any(re.fullmatch(f"{key}|{own}", column_name(name)) for key, own in _KEYS.items())
+    return any(_position([name], f"{key}|{own}") == 0 for key, own in _KEYS.items())
 
 
 def _joined(above: list[str], cells: list[str]) -> list[str]:
-    """A sex or a year stands over the columns up to the next. Any other name fills a gap."""
-    header, over = [], ""
+    """A sex or a year stands over the columns up to the next, and so does a measure over sexes.
+
+    Any other name fills a gap.
+    """
+    header, over, measure = [], "", ""
     for n, cell in enumerate(cells):
         upper = above[n] if n < len(above) and not above[n].startswith(MERGED) else ""
         if re.fullmatch(f"{_SEX}|{_YEAR}", upper, re.IGNORECASE):
-            over = upper
+            over, measure = upper, ""
         elif upper:
-            over, cell = "", cell or upper
-        header.append(f"{over} {cell}".strip() if cell else "")
+            over, measure, cell = "", upper, cell or upper
+        sexed = re.fullmatch(_SEX, cell, re.IGNORECASE)
+        header.append(f"{over or measure * bool(sexed)} {cell}".strip() if cell else "")
     return header
 
 

@@ -10,7 +10,7 @@ from crcflow.basics.progress import UNDERSTOOD
 from crcflow.basics.wording import listed
 from crcflow.study.population.bands import Band, Request, Strata, read_bands
 from crcflow.study.population.layouts import Kind
-from crcflow.study.population.registries import PERSON_YEARS
+from crcflow.study.population.registries import PERSON_YEARS, POPULATION
 from crcflow.study.population.sources import FilesBySex, TableFile
 
 _KIND = Kind(
@@ -18,7 +18,7 @@ _KIND = Kind(
     [("qx",), ("mx",), ("deaths", "person_years")],
     {
         "deaths": r"n?dx|d\(x\)",
-        "person_years": rf"n?Lx|L\(x\)|(?i:{PERSON_YEARS})",
+        "person_years": rf"n?Lx|L\(x\)|(?i:{PERSON_YEARS})||(?i:{POPULATION})",
         "qx": r"n?qx|q\(x(,n)?\)|probability_of_dying.*",
         "mx": r"n?mx|m\(x(,n)?\)",
     },

@@ -13,13 +13,19 @@ from crcflow.basics.arrays import Array
 from crcflow.basics.errors import InputError
 from crcflow.basics.progress import LOG, UNDERSTOOD
 from crcflow.basics.wording import listed
+from crcflow.files.columns import word_key
+from crcflow.files.sheets import column_name
 from crcflow.study.population.bands import Band, Request, Strata, Stratum, read_bands
 from crcflow.study.population.layouts import Kind
 from crcflow.study.population.sources import FilesBySex, TableFile
 
 WIDTH = 5
-PERSON_YEARS = r"person[-_ ]?years(_at_risk)?|pop|population|pyears|pyrs?|py|exposure"
-_NAMES = {"cases": r"counts?|(number_of|new|incident|n)_cases", "person_years": PERSON_YEARS}
+PERSON_YEARS = r"person[-_ ]?years(_at_risk)?|pyears|pyrs?|py|exposure"
+POPULATION = "pop|population"
+_NAMES = {
+    "cases": r"counts?|(number_of|new|incident|n)_cases",
+    "person_years": f"{PERSON_YEARS}||{POPULATION}",
+}
 _HINT = (
     "For a file's own names, use `columns`. If ages run across the columns, or the person-years "
     "are in another file, name that one as `person_years`."
@@ -30,7 +36,9 @@ _ADVICE = (
     "ages out with registry.ages."
 )
 _SAME_PEOPLE = re.compile(r"site|cancer|icd|topograph|stage|histolog|morpholog|tumou?r|entity")
-_OTHER_PEOPLE = re.compile(r"year|period|time|regist|region|state|count(r?y)|area|race|ethnic")
+_OTHER_PEOPLE = re.compile(
+    r"year|period|time|regist|region|state|countr?y|area|alliance|race|ethnic"
+)
 _HIGHEST_RATE = 0.05
 Counts = dict[Stratum, Array]
 """By stratum, then band."""
@@ -49,8 +57,11 @@ def read_incidence(
 ) -> Iterator[Incidence]:
     """Narrower bands are summed. `population` has the person-years, if the table has not."""
     names = ["cases"] if population else ["cases", "person_years"]
-    cases = _read(root, table, "registry", names, ages)
-    years = _read(root, population, "population", ["person_years"], ages) if population else cases
+    keys = [column_name(name) for name in table.where if not _is_site(column_name(name))]
+    cases = years = _read(root, table, "registry", names, ages, keys)
+    if population:
+        years = _read(root, population, "population", ["person_years"], ages, keys)
+        _require_same_people(f"{table.file} and {listed(population.files)}", cases, years)
     for sex, strata in cases.items():
         by_stratum = _five_yearly(strata, "cases", ages)
         _refuse_totals(table.file, by_stratum)
@@ -78,11 +89,39 @@ def read_incidence(
 
 
 def _read(
-    root: Path, source: TableFile | FilesBySex, name: str, measures: Sequence[str], ages: range
+    root: Path,
+    source: TableFile | FilesBySex,
+    name: str,
+    measures: Sequence[str],
+    ages: range,
+    keys: Sequence[str],
 ) -> dict[str, Strata]:
     kind = Kind(name, [measures], {own: _NAMES[own] for own in measures}, _HINT, headless=_CI5)
-    request = Request(kind, ages, lambda band: len(band.values) == len(measures), _ADVICE)
+    request = Request(
+        kind, ages, lambda band: len(band.values) == len(measures), _ADVICE, keys=keys
+    )
     return read_bands(root, source, request)
+
+
+def _is_site(name: str) -> bool:
+    return bool(_SAME_PEOPLE.search(name) and not _OTHER_PEOPLE.search(name))
+
+
+def _require_same_people(files: str, *tables: Mapping[str, Strata]) -> None:
+    """As far as both tables say: the same years, and the same of whatever else was chosen."""
+    found: list[dict[str, set[str]]] = [defaultdict(set) for _ in tables]
+    for values, table in zip(found, tables, strict=True):
+        for band in (band for strata in table.values() for own in strata.values() for band in own):
+            for name, value in band.keys.items():
+                period = re.fullmatch(r"(\d{4}) ?[-\N{EN DASH}] ?(\d{4})", value)
+                parts = range(int(period[1]), int(period[2]) + 1) if period else [word_key(value)]
+                values[name].update(map(str, parts))
+    for name, ours in found[0].items():
+        if (theirs := found[1].get(name, ours)) != ours:
+            raise InputError(
+                f"{files}: the cases are of {name} {listed(sorted(ours))}, but the person-years of "
+                f"{listed(sorted(theirs))}. Choose the same in both, with `where`."
+            )
 
 
 def _five_yearly(strata: Strata, measure: str, ages: range) -> Counts:
@@ -124,14 +163,15 @@ def _person_years(file: str, years: Counts) -> tuple[Array, str]:
         for stratum, own in years.items():
             groups[tuple(pair for pair in stratum if pair[0] != name)].append(own)
         alike = all(np.allclose(own, own[0], rtol=0.01) for own in groups.values())
-        if _SAME_PEOPLE.search(name) and not alike:
+        if _is_site(name) and not alike:
             raise InputError(
                 f"{file}: its person-years differ by {name}, though those rows should be of the "
                 "same people. Give each the whole population's."
             )
         values = {dict(stratum)[name] for stratum in years}
         dated = all(re.fullmatch(r"(19|20)\d\d(-\d+)?", value) for value in values)
-        shared = _SAME_PEOPLE.search(name) or (alike and not _OTHER_PEOPLE.search(name))
+        equal = not any(np.ptp(own, axis=0).any() for own in groups.values())
+        shared = _is_site(name) or (equal and not _OTHER_PEOPLE.search(name))
         once += [name] * bool(shared and not dated)
         pick = (lambda own: own[0]) if name in once else (lambda own: np.sum(own, axis=0))
         years = {stratum: pick(own) for stratum, own in groups.items()}

@@ -72,7 +72,9 @@ class Audit:
             first = first_rows(ids.ranks, len(ids))[ids.ranks]
             again = (first != audit.person) & ~ids.marked("")
             audit.flag(
-                again, "repeated person", lambda n: f"is also in row {sheet.rows[first[n]]}."
+                again,
+                "repeated person",
+                lambda n: f"is also in row {sheet.rows[first[n]]}. Each may have only one.",
             )
         return audit
 
@@ -114,6 +116,7 @@ class Audit:
     def flag_cells(self, cells: Cells, rows: Array, kind: str, name: str = "") -> None:
         """Those of these rows that the column refused. `name` goes before each reason."""
         self.flag(cells.wrong & rows, kind, lambda row: name + cells.why(row))
+        self.cautions += cells.cautions
 
     def settle(self, omit_invalid: bool) -> None:
         """Puts the problems in order. Raises InputError unless they may be left out."""

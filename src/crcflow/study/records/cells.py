@@ -48,6 +48,14 @@ class Cells:
         values = self.sheet.numbers(self._position) if self._elapsed is None else self._elapsed
         self.refuse(np.isnan(values) & ~self.blank, why_no_number)
         self.refuse(np.abs(values) > _LARGEST, "'{}' is too large.")
+        if labels := self.column.labels:
+            present = self.column.only(~self.wrong & ~self.blank).present
+            self.cautions += [
+                f"{self.name} is read as numbers, and so is {self.column.shown(code)}. If that "
+                "stands for no value, declare it missing in the file."
+                for code in present
+                if code in labels
+            ]
         return values
 
 

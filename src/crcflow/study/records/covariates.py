@@ -49,7 +49,7 @@ class CovariateColumn:
         self._numeric = reference is None and not _is_categorical(audit, given)
         if self._numeric:
             self._values = cells.numbers()
-            audit.cautions += _labelled_numbers(name, given)
+            audit.cautions += cells.cautions
         else:
             self._column = given = given.labelled()
             self._levels = sorted({level_key(text) for text in given.present})
@@ -133,15 +133,6 @@ def _is_categorical(audit: Audit, given: Column) -> bool:
     distinct = Column(given.distinct, np.flatnonzero(given.counts), given.stored)
     numbers, _ = read_numbers(distinct, audit.sheet.notation, False)
     return 2 * int(np.count_nonzero(~np.isnan(numbers))) < len(distinct)
-
-
-def _labelled_numbers(name: str, given: Column) -> list[str]:
-    if not given.labels or not (codes := [own for own in given.labels if own in given.present]):
-        return []
-    return [
-        f"{name} is read as numbers, and so is {listed(map(given.shown, codes))}. If that stands "
-        "for no value, declare it missing in the file."
-    ]
 
 
 def _near_twins(name: str, texts: Iterable[str]) -> Iterator[str]:

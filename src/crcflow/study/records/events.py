@@ -18,7 +18,7 @@ _EVENT = "1 true t yes y event dead died death deceased 1:deceased failure faile
 _NO_EVENT = "0 false f no n none censored censor alive living 0:living"
 _WORDS = dict.fromkeys(_EVENT.split(), 1) | dict.fromkeys([*_NO_EVENT.split(), "no event"], 0)
 _YES = ("1", "true", "t", "yes", "y")
-_CENSORING = re.compile(r"cnsr|cens(?!us)|alive")
+_CENSORING = re.compile(r"cnsr|cens(?!us)|alive|survived")
 _FLAG = "--event-value (event_value in Python or a study)"
 _NAMED = 6  # values in a message
 

@@ -44,7 +44,6 @@ def read_patients(
         values[key] = parsers[key](own)
         audit.flag_cells(own, sound, "invalid value", f"{own.name}: ")
         sound &= ~own.wrong
-        audit.cautions += own.cautions
     for wrong, why in clashes(values):
         audit.flag(wrong & sound, "invalid value", why)
         sound &= ~wrong

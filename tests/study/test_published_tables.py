@@ -401,6 +401,7 @@ def spoilt(source, old, new):
         (lambda: spoilt(wonder(), '"40-44"\t2019', '"40-44"\t2020'), "men aged 40 with year 2019"),
         (lambda: two_files("year", [2018, 2019], [2019]), "but the person-years of 2019"),
         (lambda: two_files("region", ["N", "S"], ["N"]), "the cases are of region n and s"),
+        (lambda: split("year", [2018, "2017-2019"], [1, 1], 1), "2017-2019 and 2018 overlap"),
         (lambda: ci5((1, 42, 49)), "They differ in site"),
         (lambda: spoilt(ci5(), "19,4,0", "19,4,9"), "numbered, but not as CI5"),
         (lambda: {"file": across()["file"]}, "name that one as `person_years`"),

@@ -68,7 +68,10 @@ def test_what_is_left_out_is_listed(run):
         ("--first weibull", "one for second"),
         ("--first weibul --second weibull", "Did you mean 'weibull'?"),
         ("--compare --first-covariates age,Age", "listed twice"),
-        ("--compare --significance 5", "significance: should be less than 1"),
+        (
+            "--compare --select --first-covariates sex --significance 5",
+            "significance: should be less than 1",
+        ),
         ("--compare --columns date=time", "unknown key 'date'"),
         ("--compare --states NAA=none", "unknown state 'NONE'"),
         ("--compare --visit-times 3,1", "later than the one before"),

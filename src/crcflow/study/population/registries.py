@@ -113,15 +113,20 @@ def _require_same_people(files: str, *tables: Mapping[str, Strata]) -> None:
     for values, table in zip(found, tables, strict=True):
         for band in (band for strata in table.values() for own in strata.values() for band in own):
             for name, value in band.keys.items():
-                period = re.fullmatch(r"(\d{4}) ?[-\N{EN DASH}] ?(\d{4})", value)
-                parts = range(int(period[1]), int(period[2]) + 1) if period else [word_key(value)]
-                values[name].update(map(str, parts))
+                values[name].update(_parts(value))
     for name, ours in found[0].items():
         if (theirs := found[1].get(name, ours)) != ours:
             raise InputError(
                 f"{files}: the cases are of {name} {listed(sorted(ours))}, but the person-years of "
                 f"{listed(sorted(theirs))}. Choose the same in both, with `where`."
             )
+
+
+def _parts(value: str) -> list[str]:
+    """Each year of a period, or else the value itself."""
+    if period := re.fullmatch(r"(\d{4}) ?[-\N{EN DASH}] ?(\d{4})", value):
+        return list(map(str, range(int(period[1]), int(period[2]) + 1)))
+    return [word_key(value)]
 
 
 def _five_yearly(strata: Strata, measure: str, ages: range) -> Counts:
@@ -169,6 +174,10 @@ def _person_years(file: str, years: Counts) -> tuple[Array, str]:
                 "same people. Give each the whole population's."
             )
         values = {dict(stratum)[name] for stratum in years}
+        if len(parts := [own for value in values for own in _parts(value)]) > len(set(parts)):
+            raise InputError(
+                f"{file}: {name} {listed(sorted(values))} overlap. List each year once."
+            )
         dated = all(re.fullmatch(r"(19|20)\d\d(-\d+)?", value) for value in values)
         equal = not any(np.ptp(own, axis=0).any() for own in groups.values())
         shared = _is_site(name) or (equal and not _OTHER_PEOPLE.search(name))

@@ -363,6 +363,8 @@ def incidence(source):
         lambda: across("X{}.{}", "X85."),
         lambda: two_files("year", [2018, 2019], ["2018-2019"]),
         lambda: ci5((1, 42, 49)) | {"where": {"site": [42, 49]}},
+        lambda: seer() | {"where": {"Sex": ["Male", "Female"]}},
+        lambda: wonder() | {"where": {"Sex Code": ["M", "F"], "Year": [2018, 2019]}},
         lambda: across("N{}_{}", "N85"),
         lambda: split("site", ["C18", "C19-20"], [0.5, 0.5], 1),
         lambda: split("part", ["colon", "rectum"], [0.5, 0.5], 1),
@@ -433,6 +435,7 @@ def test_check_says_what_it_understood_and_every_file_is_tracked(project, capsys
     assert f"{np.prod([1 - qx('Male', age) for age in AGES]):.1%} of men" in printed
     assert f"cases.csv: men have {total:,} cases" in printed
     assert "878 people" in printed
+    assert "patients.csv: 315 of 929 rows used" in printed
     files = {path.name for path in load_simulated("ascca", Path(), Settings()).files}
     assert files > {"Male.txt", "Female.txt", "cases.csv", "people.csv"}
 

@@ -45,6 +45,8 @@ class Sheet:
     """Their numbers in the file."""
     column: Callable[[int], Column]
     """By position. A column is read only when it is used."""
+    size: int
+    """How many rows the file has, whichever are chosen."""
     notation: Notation = field(default_factory=Notation)
     title: str = ""
     """What stands above the header."""
@@ -150,7 +152,7 @@ def sheet_of(dataset: Dataset, place: str, form: Form) -> Sheet:
         if not dataset.rows:
             raise InputError("it has no rows.")
     column = cache(located(place)(dataset.column))
-    return Sheet(place, dataset.names, np.arange(1, dataset.rows + 1), column)
+    return Sheet(place, dataset.names, np.arange(1, dataset.rows + 1), column, dataset.rows)
 
 
 def _in_workbook(sheets: Mapping[str, list[Record]], form: Form) -> tuple[_Header, Grid]:
@@ -285,5 +287,5 @@ def _under(header: _Header, grid: Grid, place: str, delimiter: str, form: Form) 
         cache(lambda: decimal_marks(body.span())),
         cache(lambda: has_ungrouped(body.span())),
     )
-    notes = int(misfit.sum())
-    return Sheet(place, header.cells, body.rows, cache(body.column), notation, header.title, notes)
+    column, size, notes = cache(body.column), len(grid.rows), int(misfit.sum())
+    return Sheet(place, header.cells, body.rows, column, size, notation, header.title, notes)

@@ -75,7 +75,7 @@ def _read(
     layout = one_indicator(read_layout(root, table, request.kind, len(sexes) > 1), request.kind)
     if layout.sheet.headings == list(request.kind.headless) and "site" not in table.where:
         layout = large_bowel(layout)
-    sheet, strata = layout.sheet, layout.strata
+    sheet = layout.sheet
     spans, sex = spans_by_row(layout), sexes_by_row(layout, sexes)
     notes = (
         sheet["notes"].among(["total"]) if "notes" in sheet.columns else np.zeros(len(sheet), bool)
@@ -86,6 +86,8 @@ def _read(
         "of other ages": ~spans.each(lambda own: bool(own and own.within(request.ages))),
     }
     chosen = np.flatnonzero(~np.any(list(reasons.values()), axis=0))
+    groups = 2 * spans.codes[chosen] + (sex[chosen] == sexes[0])
+    strata = [n for n in layout.strata if _varies(sheet.column(n).codes[chosen], groups)]
     implied = request.by_year and "year" in layout.fields and layout.fields["year"] not in strata
     strata = [*strata, layout.fields["year"]] if implied else strata
     found: dict[str, Strata] = {own: defaultdict(list) for own in sexes}
@@ -107,13 +109,18 @@ def _read(
                 "men and women, male and female, or 1 and 2; or name a file for each sex."
             )
         found[own] = {key: _once_each(by_stratum[key], own, request) for key in every}
-        groups: dict[Stratum, list[Band]] = defaultdict(list, {} if every else {(): []})
+        whole: dict[Stratum, list[Band]] = defaultdict(list, {} if every else {(): []})
         for key, bands in found[own].items():
-            groups[key[: len(key) - implied]] += bands
-        for key, bands in groups.items():
+            whole[key[: len(key) - implied]] += bands
+        for key, bands in whole.items():
             _require_ages(layout, bands, own, key, request.ages)
     _describe(layout, request, found, reasons)
     return found
+
+
+def _varies(values: Array, groups: Array) -> bool:
+    """Within any group. A list of sexes or of ages chooses rows, and adds nothing up."""
+    return np.unique([groups, values], axis=1).shape[1] > len(np.unique(groups))
 
 
 def _bands(layout: Layout, rows: Array, spans: Spans, asked: Sequence[str]) -> Iterator[Band]:
@@ -220,7 +227,7 @@ def _describe(
         fresh = np.setdiff1d(sheet.rows[first == n], accounted)
         left[reason], accounted = len(fresh), np.union1d(accounted, fresh)
     left[next(iter(reasons))] += sheet.notes
-    left["not asked for"] = layout.rows - used - left.total()
+    left["not asked for"] = sheet.size - used - left.total()
     omitted = [f"{count:,} {reason}" for reason, count in left.items() if count]
     ages, spans = request.ages, {band.span for band in bands}
     places = {"age": layout.age} | {name: layout.fields[name] for name in bands[0].cells}
@@ -231,7 +238,7 @@ def _describe(
         if own.lower() not in (name, f"{name}_low")
     ]
     sentences = [
-        f"{request.kind.name} of {listed(found)}. {used:,} of {counted(layout.rows, 'row')} used"
+        f"{request.kind.name} of {listed(found)}. {used:,} of {counted(sheet.size, 'row')} used"
         + (f"; left out: {listed(omitted)}." if omitted else "."),
         f"Ages {ages[0]} to {ages[-1]}, in {counted(len(spans), 'band')}.",
         *([f"It reads {listed(renamed)}."] if renamed else []),

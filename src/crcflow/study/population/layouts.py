@@ -58,8 +58,6 @@ class Layout(NamedTuple):
     """By our name: its position."""
     strata: list[int]
     """The columns for which several values were asked."""
-    rows: int
-    """In the file."""
 
     @property
     def age(self) -> int:
@@ -82,7 +80,7 @@ def read_layout(root: Path, table: TableFile, kind: Kind, needs_sex: bool) -> La
     search = _Search(table, kind, needs_sex)
     form = Form(search.lacking, notes=True, joined=_joined, headless=kind.headless, hint=kind.hint)
     sheet = read_sheet(path, form, table.sheet)
-    rows, wanted, fields = len(sheet) + sheet.notes, table.wanted, search.fields(sheet.headings)
+    wanted, fields = table.wanted, search.fields(sheet.headings)
     if search.missing(sheet.headings, fields):
         early = {name: own for name, own in wanted.items() if column_name(name) in sheet.columns}
         headings = _headings(sheet.headings)
@@ -92,7 +90,7 @@ def read_layout(root: Path, table: TableFile, kind: Kind, needs_sex: bool) -> La
     for position in fields.values():
         sheet.position(sheet.headings[position])  # which refuses a column that is there twice
     strata = [sheet.position(names[name] or name) for name, own in wanted.items() if own[1:]]
-    return Layout(sheet, fields, strata, rows)
+    return Layout(sheet, fields, strata)
 
 
 class _Search(NamedTuple):

@@ -8,6 +8,7 @@ from pathlib import Path
 from crcflow.basics.errors import InputError
 from crcflow.basics.progress import UNDERSTOOD
 from crcflow.basics.wording import listed
+from crcflow.files.columns import word_key
 from crcflow.study.population.bands import Band, Request, Strata, read_bands
 from crcflow.study.population.layouts import Kind
 from crcflow.study.population.registries import PERSON_YEARS, POPULATION
@@ -61,13 +62,14 @@ def _by_age(strata: Strata, sex: str, ages: range, table: TableFile) -> list[flo
             )
         for age in band.span.within(ages):
             found[age].append(band)
-    asked = math.prod(map(len, table.wanted.values()))
+    asked = {word_key(str(own)) for values in table.wanted.values() for own in values}
     for age, bands in found.items():
-        if len(bands) > asked and not all(map(_is_counted, bands)):
-            name, value = next(iter(strata))[-1]
+        years = [band.keys.get("year", "") for band in bands]
+        unasked = len(set(years)) > 1 and not asked.issuperset(map(word_key, years))
+        if unasked and not all(map(_is_counted, bands)):
             raise InputError(
                 f"{bands[1].place}: {sex} aged {age} come twice. It holds several years, so choose "
-                f"one with `where`, as in where: {{{name}: {value}}}, or list those to average."
+                f"one with `where`, as in where: {{year: {years[0]}}}, or list those to average."
             )
     if len(strata) > 1:
         parts = listed(" ".join(value for _, value in stratum) for stratum in strata)

@@ -140,8 +140,7 @@ class Audit:
             )
 
     def describe(self, used: int, summary: str, covariates: Iterable[Covariate]) -> None:
-        rows = len(self.sheet) + sum(own.kind == "missing id" for own in self.problems)
-        lines = [f"{used:,} of {counted(rows, 'row')} used. {summary}"]
+        lines = [f"{used:,} of {counted(self.sheet.size, 'row')} used. {summary}"]
         lines += omission_notes(self.problems)
         for own in covariates:
             if own.levels:

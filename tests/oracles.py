@@ -1,6 +1,7 @@
 """The five distributions, from SciPy and from the definitions in the documentation."""
 
 import numpy as np
+import pytest
 from scipy import stats
 
 
@@ -44,3 +45,13 @@ TYPICAL = {
     "lognormal": (0.2, 2.2),
     "loglogistic": (0.5, 2.3),
 }
+
+
+def assert_exact_derivatives(found):
+    """Of a fit's likelihood, against central differences."""
+    point = found.summit.point + 0.1
+    at = found.likelihood(point)
+    for axis, step in enumerate(1e-6 * np.eye(found.size)):
+        up, down = found.likelihood(point + step), found.likelihood(point - step)
+        assert at.gradient[axis] == pytest.approx((up.value - down.value) / 2e-6, rel=1e-5)
+        assert at.hessian[axis] == pytest.approx((up.gradient - down.gradient) / 2e-6, rel=1e-4)

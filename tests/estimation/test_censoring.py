@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 import pytest
-from oracles import TYPICAL, distribution
+from oracles import TYPICAL, assert_exact_derivatives, distribution
 from scipy.integrate import solve_ivp
 from support import CASES
 
@@ -63,13 +63,7 @@ def test_every_kind_of_censoring_with_entry_and_its_derivatives(name):
     own = distribution(name, sum(shape), intercept, slope * x)
     chances = np.where(exact, own.pdf(time), own.sf(left) - event * own.sf(time)) / own.sf(entry)
     assert (found.converged, found.log_likelihood) == (True, pytest.approx(np.log(chances).sum()))
-
-    point = found.summit.point + 0.1
-    at = found.likelihood(point)
-    for axis, step in enumerate(1e-6 * np.eye(found.size)):
-        up, down = found.likelihood(point + step), found.likelihood(point - step)
-        assert at.gradient[axis] == pytest.approx((up.value - down.value) / 2e-6, rel=1e-5)
-        assert at.hessian[axis] == pytest.approx((up.gradient - down.gradient) / 2e-6, rel=1e-4)
+    assert_exact_derivatives(found)
 
 
 def test_intervals_may_be_open_in_any_way_and_narrow_ones_approach_exact_times():

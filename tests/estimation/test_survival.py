@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from oracles import TYPICAL, distribution
+from oracles import TYPICAL, assert_exact_derivatives, distribution
 from scipy import stats
 from support import COLON
 
@@ -52,13 +52,7 @@ def test_the_likelihood_and_its_derivatives_with_delayed_entry(name):
     own = distribution(name, sum(shape), intercept, slope * x)
     expected = np.where(event, np.log(own.pdf(time)), own.logsf(time)) - own.logsf(2.0)
     assert found.log_likelihood == pytest.approx(expected.sum())
-
-    point = found.summit.point + 0.1
-    at = found.likelihood(point)
-    for axis, step in enumerate(1e-6 * np.eye(found.size)):
-        up, down = found.likelihood(point + step), found.likelihood(point - step)
-        assert at.gradient[axis] == pytest.approx((up.value - down.value) / 2e-6, rel=1e-5)
-        assert at.hessian[axis] == pytest.approx((up.gradient - down.gradient) / 2e-6, rel=1e-4)
+    assert_exact_derivatives(found)
 
 
 def test_the_command_gives_a_negative_gompertz_shape(colon, tmp_path, capsys):

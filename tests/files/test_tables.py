@@ -78,6 +78,7 @@ def test_each_mistake_in_a_row_is_given_its_place(tmp_path):
         (b'outcome,value,source\nos1,1,"x\nos2,1,y\n', "row 2: .*quotation marks"),
         (b'outcome,value,source\nos1,1,"x\nos2,1,"y"\n', "row 2: .*quotation marks"),
         (b'outcome,value,source\nos1,1,"\nos2,1,"\n', "row 2: a quote takes in the rows down to 3"),
+        (b"outcome;value;source\n1;1;2;x\n2;1;3;y", "row 2: it has more cells"),
         (b"PK\x03\x04", "Save it as xlsx or CSV"),
     ],
 )

@@ -13,8 +13,9 @@ from crcflow.basics.errors import InputError, located
 from crcflow.basics.home import HOME
 from crcflow.basics.seeds import derive
 from crcflow.cli.arguments import mapping, refuse_idle, whole
+from crcflow.files.headers import Form
 from crcflow.files.numbers import why_no_number
-from crcflow.files.sheets import Form, needing, read_sheet
+from crcflow.files.sheets import needing, read_sheet
 from crcflow.files.yaml_files import read_yaml
 from crcflow.models.arm import Arm
 from crcflow.models.contract import Simulated

@@ -1,30 +1,30 @@
 """Users' tables as named columns of text, however they were saved."""
 
-import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from itertools import islice, pairwise
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
-import pyarrow as pa
 
 from crcflow.basics.arrays import Array
 from crcflow.basics.errors import InputError, located, require_known, unknown
-from crcflow.basics.wording import listed
 from crcflow.files import grids, workbooks
-from crcflow.files.columns import SPREADSHEET_ERROR, Column
+from crcflow.files.columns import Column
 from crcflow.files.datasets import Dataset, open_dataset
-from crcflow.files.grids import Grid, Record
+from crcflow.files.grids import Grid
+from crcflow.files.headers import (
+    Form,
+    Header,
+    Lacking,
+    header_in_text,
+    header_in_workbook,
+    no_header,
+    without_blanks,
+)
 from crcflow.files.numbers import Notation, ambiguity, decimal_marks, has_ungrouped, read_numbers
 from crcflow.files.text_files import LARGEST_TABLE, decoded, read_bytes, require_shape, unpacked
-
-_TITLE_ROWS = 1000  # the most above a header
-_NO_COMMENT = rf"{SPREADSHEET_ERROR}|#null!|#n/a"
-Lacking = Callable[[Sequence[str]], list[str]]
-"""Given a header's cells: the columns that it would still need."""
 
 
 def column_name(text: str) -> str:
@@ -102,29 +102,6 @@ class Sheet:
         return f"{self.place}, row {self.rows[row]}"
 
 
-class Form(NamedTuple):
-    """What a kind of table may look like."""
-
-    lacking: Lacking
-    long_comments: bool = True
-    """Whether a row that starts with # is a comment even if it has more cells."""
-    notes: bool = False
-    """Whether a row that does not fit the header is passed over, where it would be refused."""
-    joined: Callable[[list[str], list[str]], list[str]] | None = None
-    """The header that two rows make, for when the second alone lacks a column."""
-    headless: Sequence[str] = ()
-    """The columns of a file that has only this many numbers in a row, and no header."""
-    hint: str = ""
-    """For a file that lacks a column."""
-
-
-class _Header(NamedTuple):
-    cells: list[str]
-    end: int
-    """The number of its last line."""
-    title: str = ""
-
-
 def read_sheet(path: Path, form: Form, sheet: str | None = None) -> Sheet:
     """The header is the first row that lacks no column, under any delimiter or in any sheet."""
     with located(path):
@@ -137,138 +114,30 @@ def read_sheet(path: Path, form: Form, sheet: str | None = None) -> Sheet:
         return sheet_of(dataset, str(path), form)
     with located(path):
         if data.startswith(workbooks.STARTS):
-            (header, grid), delimiter = _in_workbook(workbooks.worksheets(data, sheet), form), ""
+            (header, grid), delimiter = (
+                header_in_workbook(workbooks.worksheets(data, sheet), form),
+                "",
+            )
         else:
             if data is not packed:
                 require_shape(max(data.count(b"\n"), data.count(b"\r")) - 1, 1)
-            header, grid, delimiter = _in_text(grids.lines_of(decoded(data, path)), form)
+            header, grid, delimiter = header_in_text(grids.lines_of(decoded(data, path)), form)
     return _under(header, grid, str(path), delimiter, form)
 
 
 def sheet_of(dataset: Dataset, place: str, form: Form) -> Sheet:
     with located(place):
         if missing := form.lacking(dataset.names):
-            raise _no_header(missing, form)
+            raise no_header(missing, form)
         if not dataset.rows:
             raise InputError("it has no rows.")
     column = cache(located(place)(dataset.column))
     return Sheet(place, dataset.names, np.arange(1, dataset.rows + 1), column, dataset.rows)
 
 
-def _in_workbook(sheets: Mapping[str, list[Record]], form: Form) -> tuple[_Header, Grid]:
-    readings = {name: ((own, own[0]) for own in rows) for name, rows in sheets.items()}
-    found = dict(_headers(readings, form))
-    bodies = {
-        name: [own for own in sheets[name] if own[0] > header.end] for name, header in found.items()
-    }
-    first, *others = found
-    tables = {name: [found[name].cells, *(cells for _, cells in bodies[name])] for name in found}
-    if any(tables[name] != tables[first] for name in others):
-        raise InputError(
-            f"the sheets {listed(found)} {'all' if others[1:] else 'both'} have these columns. "
-            + ("Name one with `sheet`." if form.notes else "Hide or remove all but one.")
-        )
-    return found[first], Grid.of(bodies[first])
-
-
-def _in_text(lines: pa.Array, form: Form) -> tuple[_Header, Grid, str]:
-    for delimiter in grids.DELIMITERS if form.headless else "":
-        if row := _first_of_numbers(grids.records(lines, delimiter), len(form.headless)):
-            header = _Header(list(form.headless), row - 1)
-            return header, grids.split(lines, delimiter, header.end), delimiter
-    readings = {own: grids.records(lines, own) for own in grids.DELIMITERS}
-    readings[" "] = _titles_whole(readings[" "])
-    delimiter, header = next(_headers(readings, form))
-    grid = grids.split(lines, delimiter, header.end)
-    if _has_row_names(grid, header, lines, delimiter):
-        header = header._replace(cells=["", *header.cells])
-    return header, grid, delimiter
-
-
-def _first_of_numbers(records: Iterable[tuple[Record, int]], width: int) -> int | None:
-    """The first row with this many cells or more, if it is just this many numbers."""
-    for (row, cells), _ in islice(records, _TITLE_ROWS):
-        if len(filled := list(filter(None, cells))) >= width:
-            numbers = all(re.fullmatch(r"\d[\d.,e+ ]*", cell, re.IGNORECASE) for cell in filled)
-            return row if numbers and filled == cells[:width] else None
-    return None
-
-
-def _titles_whole(records: Iterable[tuple[Record, int]]) -> Iterator[tuple[Record, int]]:
-    """Spaces part a title's words too. A header's cells are as many as the next row's data."""
-    filled = (own for own in records if any(own[0][1]))
-    for ((row, cells), end), ((_, below), _) in pairwise(filled):
-        fits = len(below) - len(cells) in (0, 1) and _has_digits(below)
-        yield (row, cells if fits else [" ".join(cells)]), end
-
-
-def _has_digits(cells: Sequence[str]) -> bool:
-    return any(map(str.isdigit, "".join(cells)))
-
-
-def _headers(
-    readings: Mapping[str, Iterable[tuple[Record, int]]], form: Form
-) -> Iterator[tuple[str, _Header]]:
-    """By each reading that has one. Raises InputError if none has."""
-    found, fewest_missing = False, form.lacking([])
-    for name, records in readings.items():
-        above: list[list[str]] = []
-        filled = ((cells, end) for (_, cells), end in records if any(cells))
-        for cells, end in islice(filled, _TITLE_ROWS):
-            header, missing = cells, form.lacking(cells)
-            if missing and form.joined and above:
-                header = form.joined(above[-1], cells)
-                missing = min(missing, form.lacking(header), key=len)
-            if not missing and not cells[0].startswith("#"):
-                found, (below, last) = True, next(filled, ([], 0))
-                both = form.joined(header, below) if form.joined and not _has_digits(below) else []
-                if not form.lacking(both):  # the header has a second row
-                    header, end = both, last
-                yield name, _Header(header, end, " ".join(" ".join(row) for row in above))
-                break
-            fewest_missing = min(fewest_missing, missing or fewest_missing, key=len)
-            above.append(cells)
-    if not found:
-        raise _no_header(fewest_missing, form)
-
-
-def _no_header(missing: Sequence[str], form: Form) -> InputError:
-    return InputError(
-        f"no column is named {' or '.join(map(repr, missing))}. "
-        f"The header needs: {', '.join(form.lacking([]))}. {form.hint}".strip()
-    )
-
-
-def _has_row_names(grid: Grid, header: _Header, lines: pa.Array, delimiter: str) -> bool:
-    """R's write.table starts each row with a name, and the header has no cell for it.
-
-    With commas the name must be quoted, or a decimal comma in each row would look the same.
-    """
+def _under(header: Header, grid: Grid, place: str, delimiter: str, form: Form) -> Sheet:
     width = len(header.cells)
-    if grid.widths.max(initial=0) != width + 1:
-        return False
-    grid = _without_blanks(grid, False, None)
-    if not ((grid.widths == width + 1).all() and grid.filled(width).any()):
-        return False
-    quoted = lines[int(grid.rows[0]) - 1].as_py().startswith('"')
-    return (quoted or delimiter != ",") and not grid.column(0).has_repeats()
-
-
-def _without_blanks(grid: Grid, long_comments: bool, spaced: int | None) -> Grid:
-    """Nor comments. Where spaces part the cells, `spaced` is how many a row should have."""
-    if not (len(grid.cells) and len(doubted := np.flatnonzero(grid.may_lack_a_start()))):
-        return grid
-    some, kept = grid.only(doubted), np.ones(len(grid.rows), bool)
-    filled, firsts = some.filled(), some.column(0)
-    alone = firsts.marked("#+") | (filled != spaced) if spaced else filled == 1
-    comment = firsts.marked("#.*") & ~firsts.marked(_NO_COMMENT) & (long_comments | alone)
-    kept[doubted] = (filled > 0) & ~comment
-    return grid.only(kept)
-
-
-def _under(header: _Header, grid: Grid, place: str, delimiter: str, form: Form) -> Sheet:
-    width = len(header.cells)
-    grid = _without_blanks(grid, form.long_comments, width if delimiter == " " else None)
+    grid = without_blanks(grid, form.long_comments, width if delimiter == " " else None)
     misfit = grid.widths > width
     misfit[misfit] = grid.only(misfit).filled(width) > 0
     misfit |= (grid.widths < width) & (delimiter == " ")  # nothing shows which cell is missing

@@ -11,8 +11,9 @@ from crcflow.basics.errors import InputError, located, require_known
 from crcflow.basics.progress import LOG
 from crcflow.basics.schema import Schema
 from crcflow.files.columns import SPREADSHEET_ERROR
+from crcflow.files.headers import Form
 from crcflow.files.numbers import why_no_number
-from crcflow.files.sheets import Form, Sheet, column_name, needing, read_sheet
+from crcflow.files.sheets import Sheet, column_name, needing, read_sheet
 
 Row = TypeVar("Row", bound=Schema)
 

@@ -16,7 +16,8 @@ from crcflow.basics.wording import counted, listed
 from crcflow.estimation.covariates import Covariate
 from crcflow.files.columns import SPREADSHEET_ERROR, Column
 from crcflow.files.datasets import of_frame
-from crcflow.files.sheets import Form, Lacking, Sheet, read_sheet, sheet_of
+from crcflow.files.headers import Form, Lacking
+from crcflow.files.sheets import Sheet, read_sheet, sheet_of
 from crcflow.study.records.cells import BLANK, Cells
 
 MISSED = "missed visit"

@@ -126,6 +126,7 @@ def test_a_damaged_file_is_refused_without_a_traceback(tmp_path, form):
 def test_small_files_that_unpack_hugely_are_refused(tmp_path):
     (tmp_path / "wide.gz").write_bytes(gzip.compress(bytes(1 << 20), 1) * 257)
     (tmp_path / "long.gz").write_bytes(gzip.compress(b"time,event\n" + b"1,1\n" * 10_000_001, 1))
+    (tmp_path / "line.gz").write_bytes(gzip.compress(b"1," * (3 << 20), 1))
     parquet.write_table(pa.table({"time": pa.nulls(10**7 + 1)}), tmp_path / "own.parquet")
     TABLE.to_stata(stata := tmp_path / "own.dta", version=114)
     stata.write_bytes(stata.read_bytes()[:6] + struct.pack("<i", 2**30) + stata.read_bytes()[10:])

@@ -17,6 +17,7 @@ from crcflow.files.columns import Column, is_printable, matching, offsets_and_by
 DELIMITERS = ",;\t| "
 Record = tuple[int, list[str]]
 """A row's number and its cells."""
+_LONGEST_LINE = 4 << 20  # bytes
 _NEWLINE = ord("\n")
 _WRITE_TABLE = re.compile(r'"[^"]*"([ \t]"[^"]*")+\n')
 _NUMBER = re.compile(r"\s*-?\d[\d.,]*\s*")
@@ -92,7 +93,10 @@ def lines_of(text: str) -> pa.Array:
     if '\\"' in text and _WRITE_TABLE.match(text):  # R puts a backslash before a quote
         text = text.replace('\\"', '""')
     data = np.frombuffer((text if text.endswith("\n") else text + "\n").encode(), np.uint8)
-    return _cut(data, np.flatnonzero(data == _NEWLINE))
+    ends = np.flatnonzero(data == _NEWLINE)
+    if np.diff(ends, prepend=0).max() > _LONGEST_LINE:
+        raise InputError(f"a line is over {_LONGEST_LINE >> 20} MB, the limit.")
+    return _cut(data, ends)
 
 
 def _cut(text: Array, ends: Array) -> pa.Array:

@@ -8,10 +8,10 @@ import numpy as np
 
 from benchmarks import ascca_yearly
 from benchmarks.measure import Row, memory_row, on_threads, seconds
-from crcflow.basics.compiled import use_threads
 from crcflow.models.ascca.individual import simulate
-from crcflow.study.ascca.loading import load_screening_study
-from crcflow.study.ascca.study import UNSCREENED, ScreeningStudy, design_of
+from crcflow.models.ascca.study.loading import load_screening_study
+from crcflow.models.ascca.study.study import UNSCREENED, ScreeningStudy, design_of
+from crcflow.numerics.compiled import use_threads
 from crcflow.study.settings import Settings
 
 PEOPLE, PAPERS_PEOPLE = 400_000, 2_000_000

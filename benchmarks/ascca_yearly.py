@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from crcflow.basics.arrays import Array
+from crcflow.numerics.arrays import Array
 
 ADENOMA, HP, SSA = range(3)
 _ADENOMA_AGES, _SERRATED_AGES = (20, 40, 50, 55, 60, 65, 70, 75), tuple(range(20, 90, 5))

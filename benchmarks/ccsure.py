@@ -13,9 +13,9 @@ import pandas as pd
 from benchmarks import ccsure_events
 from benchmarks.measure import Row, seconds
 from crcflow import fit
-from crcflow.basics.compiled import use_threads
-from crcflow.models.arm import Arm
+from crcflow.contract.arm import Arm
 from crcflow.models.ccsure.workup import ENTRIES
+from crcflow.numerics.compiled import use_threads
 from crcflow.study.project import load_simulated
 from crcflow.study.settings import Settings
 

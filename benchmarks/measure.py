@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-from crcflow.basics.compiled import use_threads
+from crcflow.numerics.compiled import use_threads
 
 
 class Row(NamedTuple):

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from benchmarks import pattern_dense
 from benchmarks.measure import Row, seconds
-from crcflow.basics.compiled import use_threads
 from crcflow.models.pattern.design import SUBGROUPS
+from crcflow.numerics.compiled import use_threads
 from crcflow.study.project import load_simulated
 from crcflow.study.settings import Settings
 

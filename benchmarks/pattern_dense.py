@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
+from crcflow.numerics.arrays import Array
 
 FREE, EARLY, OTHER, CANCER, TUNNEL = range(5)
 

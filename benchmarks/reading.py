@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import Row, seconds
+from crcflow.models.three_state.study.options import VisitReading
+from crcflow.models.three_state.study.visits import read_visits
 from crcflow.study.multistate import MultistateModel
 from crcflow.study.records.panels import PanelReading, Readings, read_panel
 from crcflow.study.records.survival import SurvivalReading, read_survival
-from crcflow.study.three_state.options import VisitReading
-from crcflow.study.three_state.visits import read_visits
 
 ROWS, VISITS = 10**6, 4
 COVARIATES = ["age", "sex"]

@@ -8,12 +8,12 @@ import numpy as np
 
 from benchmarks import rose_numpy
 from benchmarks.measure import Row, memory_row, on_threads, seconds
-from crcflow.basics.arrays import Columns
-from crcflow.basics.compiled import use_threads
 from crcflow.calibration import grid
 from crcflow.calibration.problem import Problem
-from crcflow.models.arm import Arm
-from crcflow.models.schedule import visit_months
+from crcflow.contract.arm import Arm
+from crcflow.contract.schedule import visit_months
+from crcflow.numerics.arrays import Columns
+from crcflow.numerics.compiled import use_threads
 from crcflow.study.loading import load_study
 from crcflow.study.settings import GridSettings, Settings
 from crcflow.study.study import Study

@@ -12,7 +12,7 @@ from crcflow.estimation.likelihood import point_at
 from crcflow.models.three_state.likelihood import ThreeStateLikelihood, fit
 from crcflow.models.three_state.simulation import Schedule, Truth
 from crcflow.models.three_state.specification import TRANSITIONS
-from crcflow.study.three_state.tables import read_truths
+from crcflow.models.three_state.study.tables import read_truths
 
 PEOPLE = 5000
 TOLERANCES = 10.0 ** -np.arange(3, 11)

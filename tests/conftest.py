@@ -2,11 +2,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 from support import ROOT, copy_project
 
-from crcflow.study.ascca.loading import load_screening_study
+from crcflow.models.ascca.study.loading import load_screening_study
+from crcflow.models.three_state.study.study import load_visit_study
 from crcflow.study.loading import load_study
 from crcflow.study.project import load_simulated
 from crcflow.study.settings import Settings
-from crcflow.study.three_state.study import load_visit_study
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck)

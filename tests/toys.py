@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from crcflow.basics.distributions import Truncated
-from crcflow.basics.schema import Schema
 from crcflow.calibration.problem import Problem
-from crcflow.models.arm import Arm
-from crcflow.models.contract import Model, Outcome, Parameter, Simulated
+from crcflow.contract.arm import Arm
+from crcflow.contract.model import Model, Outcome, Parameter, Simulated
+from crcflow.numerics.distributions import Truncated
+from crcflow.schema import Schema
 from crcflow.study.targets import Target, wilson_interval
 
 

@@ -12,20 +12,20 @@ import pandas as pd
 
 from crcflow.analysis.estimates import IntervalPlan, find_intervals
 from crcflow.analysis.fitted import Fitted, MultistateFit, SurvivalFit, error_chances, shared_fields
-from crcflow.analysis.three_state.choice import choose
-from crcflow.analysis.three_state.result import ThreeStateFit, summarise
-from crcflow.basics.errors import InputError
-from crcflow.basics.schema import Schema
 from crcflow.estimation.multistate.fitting import examine_multistate, fit_multistate, regressions_of
 from crcflow.estimation.profile import examine
 from crcflow.estimation.survival import fit_survival, regression_of
+from crcflow.messages.errors import InputError
+from crcflow.models.three_state.analysis.choice import choose
+from crcflow.models.three_state.analysis.result import ThreeStateFit, summarise
+from crcflow.models.three_state.study.options import Choice, VisitReading
+from crcflow.models.three_state.study.visits import read_visits
+from crcflow.schema import Schema
 from crcflow.study.multistate import MultistateModel
 from crcflow.study.options import Covariates, DistributionName
 from crcflow.study.records.audit import Problem, omission_notes
 from crcflow.study.records.panels import PanelReading, Readings, read_panel
 from crcflow.study.records.survival import SurvivalReading, read_survival, sample_of
-from crcflow.study.three_state.options import Choice, VisitReading
-from crcflow.study.three_state.visits import read_visits
 
 __all__ = [
     "FitWarning",

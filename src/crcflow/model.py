@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError
-from crcflow.basics.schema import Schema as Design
-from crcflow.models.contract import Model, Outcome, Parameter, Simulated
+from crcflow.contract.model import Model, Outcome, Parameter, Simulated
+from crcflow.messages.errors import InputError
+from crcflow.numerics.arrays import Array
+from crcflow.schema import Schema as Design
 
 __all__ = [
     "Design",

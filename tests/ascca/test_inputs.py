@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 from support import SCREENING_STUDY, edit
 
-from crcflow.basics.errors import InputError
-from crcflow.study.ascca.definition import Registry
-from crcflow.study.ascca.loading import load_screening_study
-from crcflow.study.ascca.population import read_life_table, read_registry, read_standard
+from crcflow.messages.errors import InputError
+from crcflow.models.ascca.study.definition import Registry
+from crcflow.models.ascca.study.loading import load_screening_study
+from crcflow.models.ascca.study.population import read_life_table, read_registry, read_standard
 from crcflow.study.population.sources import TableFile
 from crcflow.study.settings import Settings
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from crcflow.analysis.ascca.strategies import run_together
 from crcflow.models.ascca import MODEL, counters
+from crcflow.models.ascca.analysis.strategies import run_together
 
 pytestmark = pytest.mark.xdist_group("ascca")
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from toys import survival_problem
 
-from crcflow.basics.atomic import atomically
-from crcflow.basics.checkpoint import Checkpoint
 from crcflow.calibration import abc, grid, guided, mcmc, optuna
+from crcflow.files.atomic import atomically
+from crcflow.files.checkpoint import Checkpoint
 from crcflow.study.settings import AbcSettings, GridSettings, McmcSettings, OptunaSettings
 
 RUNS = {

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from toys import count_target, survival_problem
 
-from crcflow.basics.results import read_json, read_table
 from crcflow.calibration import optuna
 from crcflow.calibration.methods import load_method
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.result import Run, write_calibration
+from crcflow.files.results import read_json, read_table
 from crcflow.study.parameter_sets import ParameterSets
 from crcflow.study.settings import OptunaSettings, Settings
 

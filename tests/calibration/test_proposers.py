@@ -5,9 +5,9 @@ import optuna as library
 import pytest
 from toys import survival_problem
 
-from crcflow.basics.checkpoint import Checkpoint
 from crcflow.calibration import optuna
 from crcflow.calibration.proposers import CmaEs
+from crcflow.files.checkpoint import Checkpoint
 from crcflow.study.settings import OptunaSettings
 
 

@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 from toys import linear_problem, survival_problem
 
-from crcflow.basics.arrays import weighted_covariance, weighted_quantile
 from crcflow.calibration import abc, mcmc
 from crcflow.calibration.result import Run
+from crcflow.numerics.arrays import weighted_covariance, weighted_quantile
 from crcflow.study.settings import AbcSettings, McmcSettings
 
 SAMPLERS = {

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from toys import measured_problem, prior, survival_problem
 
-from crcflow.basics.checkpoint import NO_CHECKPOINT, Checkpoint
-from crcflow.basics.errors import InputError
 from crcflow.calibration.likelihood import Likelihood
 from crcflow.calibration.methods import merge_runs, run_method
-from crcflow.models.contract import Simulated
-from crcflow.models.own import load_own
+from crcflow.contract.model import Simulated
+from crcflow.contract.user_models import load_own
+from crcflow.files.checkpoint import NO_CHECKPOINT, Checkpoint
+from crcflow.messages.errors import InputError
 from crcflow.study.settings import AbcSettings, GridSettings, McmcSettings, OptunaSettings
 
 SETTINGS = {

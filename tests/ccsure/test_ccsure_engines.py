@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks.ccsure import event_loop
-from crcflow.basics.compiled import use_threads
-from crcflow.basics.errors import InputError
+from crcflow.messages.errors import InputError
+from crcflow.numerics.compiled import use_threads
 from crcflow.study.definition import ArmDefinition
 
 SEED = np.array([5], np.uint64)

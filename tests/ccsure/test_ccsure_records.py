@@ -8,17 +8,17 @@ from scipy.optimize import minimize
 from support import COLON, ROOT
 from synthetic_records import trial_visits
 
-from crcflow.analysis.ccsure.records import estimate, recurrence_shape, replicate
-from crcflow.basics.errors import InputError
 from crcflow.estimation.multistate.fitting import examine_multistate, fit_multistate
+from crcflow.messages.errors import InputError
+from crcflow.models.ccsure.analysis import estimate, recurrence_shape, replicate
 from crcflow.models.ccsure.likelihoods import (
     PROGRESSION,
     SymptomLikelihood,
     on_log_scales,
     recurrence_curve,
 )
+from crcflow.models.ccsure.study import CcsureRecords
 from crcflow.models.ccsure.synthetic import synthetic_trial
-from crcflow.study.ccsure.definition import CcsureRecords
 
 EASIER = {"progression_hazard": 0.08, "resectable_share": 0.6, "recurrence_risk": 0.1}
 

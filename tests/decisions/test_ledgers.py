@@ -5,7 +5,7 @@ import pytest
 from support import edit
 
 from crcflow.analysis.decisions.ledgers import ledgers, run_strategies
-from crcflow.basics.errors import InputError
+from crcflow.messages.errors import InputError
 from crcflow.study.project import load_simulated
 from crcflow.study.settings import Settings
 

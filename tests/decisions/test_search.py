@@ -5,9 +5,9 @@ import pytest
 from pydantic import Field
 
 from crcflow.analysis.decisions.search import search
-from crcflow.basics.schema import Schema
-from crcflow.models.arm import Arm
-from crcflow.models.contract import Model, Parameter
+from crcflow.contract.arm import Arm
+from crcflow.contract.model import Model, Parameter
+from crcflow.schema import Schema
 from crcflow.study.decision import Search
 
 SIZES = {"search_people": 1, "people": 1, "rescored": 400}

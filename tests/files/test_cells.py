@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crcflow.basics.errors import InputError
 from crcflow.files import grids
 from crcflow.files.columns import Column
 from crcflow.files.headers import Form
 from crcflow.files.numbers import Notation, parse_number, read_numbers
 from crcflow.files.sheets import needing, read_sheet
+from crcflow.messages.errors import InputError
 
 CELLS = st.text('ab1 ,;"\n\t.é\N{NO-BREAK SPACE}', max_size=5)
 DAYS = "".join(f"{n:,}\n" for n in (*range(1001, 1005), *range(200, 210))).replace(",", ".")

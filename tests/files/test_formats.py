@@ -16,8 +16,8 @@ from pyarrow import parquet
 from support import PATIENTS, SURVREG
 
 from crcflow import fit
-from crcflow.basics.errors import InputError
 from crcflow.files.tables import read_rows
+from crcflow.messages.errors import InputError
 from crcflow.study.inputs import Input
 
 R = Path(__file__).parent / "r"

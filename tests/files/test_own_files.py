@@ -9,10 +9,10 @@ import pytest
 from support import ROOT, TARGETS, VISITS
 
 from crcflow import fit
-from crcflow.basics.errors import InputError
 from crcflow.files.tables import read_rows
 from crcflow.files.text_files import LARGEST_TABLE
 from crcflow.files.yaml_files import read_yaml
+from crcflow.messages.errors import InputError
 from crcflow.study.targets import TargetRow
 
 DAY = pd.Timedelta(days=1)

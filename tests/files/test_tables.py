@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crcflow.basics.errors import InputError
-from crcflow.basics.results import read_table, write_table
-from crcflow.basics.schema import Schema
 from crcflow.files.numbers import parse_number
+from crcflow.files.results import read_table, write_table
 from crcflow.files.tables import read_rows
 from crcflow.files.yaml_files import read_yaml, reread
+from crcflow.messages.errors import InputError
+from crcflow.schema import Schema
 from crcflow.study.targets import TargetRow
 
 

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks import rose_numpy
-from crcflow.basics.compiled import use_threads
 from crcflow.models.rose.declaration import READINGS, SITES, TESTS
 from crcflow.models.rose.design import Design
+from crcflow.numerics.compiled import use_threads
 
 HEADLINE = ("dfs5", "os1", "os2", "os3", "os4", "os5", "salvage")
 # In percent, from a separate implementation's 16 million patients (standard error about 0.01).

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crcflow.basics.errors import InputError
-from crcflow.models.schedule import visit_months
+from crcflow.contract.schedule import visit_months
+from crcflow.messages.errors import InputError
 
 
 @pytest.mark.parametrize(

@@ -8,13 +8,13 @@ from oracles import distribution
 
 from benchmarks import pattern_dense
 from crcflow.analysis.runs import drawn_inputs
-from crcflow.basics.errors import InputError
+from crcflow.messages.errors import InputError
 from crcflow.models.pattern import declaration as column
 from crcflow.models.pattern.declaration import BANDS, DISTRIBUTIONS
 from crcflow.models.pattern.design import SUBGROUPS
 from crcflow.models.pattern.expected import ledger_of
+from crcflow.models.pattern.study.population import read_population
 from crcflow.study.definition import ArmDefinition
-from crcflow.study.pattern.population import read_population
 
 NO_DEATHS = {"other_cause_rate": 1e-30} | {f"early_death_{age}": 0 for age in BANDS}
 

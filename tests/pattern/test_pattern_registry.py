@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from synthetic_records import NO_BIOMARKERS, registry
 
-from crcflow.analysis.pattern.records import estimate, replicate
-from crcflow.basics.errors import InputError
+from crcflow.messages.errors import InputError
+from crcflow.models.pattern.analysis.records import estimate, replicate
+from crcflow.models.pattern.study.definition import PatternRecords
 from crcflow.study.definition import ArmDefinition
-from crcflow.study.pattern.definition import PatternRecords
 
 
 def as_file(table, path):

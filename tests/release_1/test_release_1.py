@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 from tutorials import shell
 
-from crcflow.basics.checkpoint import Checkpoint
 from crcflow.calibration.methods import run_method
 from crcflow.calibration.problem import Problem
+from crcflow.files.checkpoint import Checkpoint
 from crcflow.study.parameter_sets import ParameterSets
 from crcflow.study.project import load_project, load_simulated, read_config
 from crcflow.study.settings import Settings

@@ -7,7 +7,7 @@ import pytest
 from support import CLAIMS, STUDY, edit
 
 from crcflow.analysis.validation import COLUMNS, MARKS, marked
-from crcflow.report.answers import independent_answer, independent_tally
+from crcflow.report.verdicts import independent_answer, independent_tally
 from crcflow.study.independence import claim_mark, validation_marks
 from crcflow.study.project import load_simulated
 from crcflow.study.settings import Settings

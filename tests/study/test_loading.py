@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 from support import CLAIMS, CONFIG, PARAMETERS, ROOT, STUDY, TARGETS, edit
 
-from crcflow.basics.errors import InputError
+from crcflow.messages.errors import InputError
 from crcflow.study.project import load_project, read_config
 from crcflow.study.schemas import schema_files
 from crcflow.study.settings import Settings

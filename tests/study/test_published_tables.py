@@ -41,9 +41,9 @@ from publishers import (
 from pydantic import TypeAdapter
 from support import ROOT, SCREENING_STUDY, edit
 
-from crcflow.basics.errors import InputError
 from crcflow.cli import main
-from crcflow.study.ascca.definition import Registry
+from crcflow.messages.errors import InputError
+from crcflow.models.ascca.study.definition import Registry
 from crcflow.study.population.life_tables import read_life_table
 from crcflow.study.population.registries import read_incidence
 from crcflow.study.population.sources import Source

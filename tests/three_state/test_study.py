@@ -12,16 +12,16 @@ from scipy import stats
 from support import ROOT, VISIT_STUDY, VISITS, edit
 
 from crcflow.analysis.performance import performance
-from crcflow.analysis.three_state.checks import cancer_share
-from crcflow.analysis.three_state.replicates import failure, run_replicates
-from crcflow.basics.errors import InputError
 from crcflow.estimation.optimiser import Summit
+from crcflow.messages.errors import InputError
+from crcflow.models.three_state.analysis.checks import cancer_share
+from crcflow.models.three_state.analysis.replicates import failure, run_replicates
 from crcflow.models.three_state.likelihood import fit
 from crcflow.models.three_state.simulation import Schedule
 from crcflow.models.three_state.specification import Specification
+from crcflow.models.three_state.study.study import load_visit_study
 from crcflow.pipeline.visit_plan import VisitPlan
 from crcflow.study.settings import Settings
-from crcflow.study.three_state.study import load_visit_study
 
 DATA = "data/three_state"
 

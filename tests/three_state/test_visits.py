@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
-from crcflow.basics.errors import InputError
-from crcflow.study.three_state.options import VisitReading
-from crcflow.study.three_state.visits import read_visits
+from crcflow.messages.errors import InputError
+from crcflow.models.three_state.study.options import VisitReading
+from crcflow.models.three_state.study.visits import read_visits
 
 LONG = """id,time,state,age,sex
 a,1,AF,61.5,male

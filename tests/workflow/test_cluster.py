@@ -13,7 +13,7 @@ import pytest
 import yaml
 from support import PARAMETERS, ROOT, copy_project, edit
 
-from crcflow.basics.errors import InputError
+from crcflow.messages.errors import InputError
 from crcflow.pipeline import slurm_runs
 from crcflow.pipeline.slurm_status import LONGEST_OUTAGE, PatientQuery
 

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from crcflow.basics.progress import LOG
+from crcflow.messages.progress import LOG
 from crcflow.pipeline import adjustments
 
 JOBS = 48

@@ -3,11 +3,11 @@ from functools import reduce
 
 from snakemake.exceptions import WorkflowError
 
-from crcflow.basics.errors import InputError
-from crcflow.basics.fingerprint import note_inputs, require_unchanged
-from crcflow.basics.home import HOME
+from crcflow.messages.errors import InputError
+from crcflow.digests import note_inputs, require_unchanged
+from crcflow.files.home import HOME
 from crcflow.files.yaml_files import reread
-from crcflow.models.registry import ESTIMATED
+from crcflow.contract.registry import ESTIMATED
 from crcflow.pipeline import adjustments
 from crcflow.pipeline.decision_plan import DecisionPlan
 from crcflow.pipeline.files import DIAGNOSTICS, SENSITIVITY

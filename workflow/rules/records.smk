@@ -1,4 +1,4 @@
-FITS, RECORD_FIGURES = "crcflow.analysis.{}.records", "crcflow.report.{}.figures"
+FITS, RECORD_FIGURES = "crcflow.models.{}.analysis", "crcflow.models.{}.report"
 
 
 rule fit_records:

@@ -2,9 +2,9 @@ from pathlib import Path
 
 from crcflow.analysis import sensitivity
 from crcflow.analysis.runs import read_draws
-from crcflow.basics.distributions import Truncated
-from crcflow.basics.results import stack, write_table
-from crcflow.basics.seeds import derive
+from crcflow.files.results import stack, write_table
+from crcflow.numerics.distributions import Truncated
+from crcflow.numerics.seeds import derive
 from crcflow.pipeline.job import job
 from crcflow.study.parameter_sets import ParameterSets, load_arm
 from crcflow.study.settings import STATED

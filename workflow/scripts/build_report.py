@@ -1,4 +1,4 @@
-from crcflow.basics.results import read_json, write_text
+from crcflow.files.results import read_json, write_text
 from crcflow.pipeline.job import job
 from crcflow.report.page import render
 

@@ -1,6 +1,6 @@
-from crcflow.basics.seeds import derive
 from crcflow.calibration.methods import run_method
 from crcflow.calibration.problem import Problem
+from crcflow.numerics.seeds import derive
 from crcflow.pipeline.job import job, resumable
 from crcflow.study.settings import Settings
 

@@ -1,9 +1,9 @@
 from pathlib import Path
 
-from crcflow.basics.progress import LOG
-from crcflow.basics.seeds import derive
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.stages import Staged, calibrate_stage
+from crcflow.messages.progress import LOG
+from crcflow.numerics.seeds import derive
 from crcflow.pipeline.job import job, resumable
 from crcflow.study.settings import Settings
 

@@ -1,6 +1,6 @@
 from crcflow.analysis.claims import check_claims
-from crcflow.basics.results import write_table
-from crcflow.basics.seeds import derive
+from crcflow.files.results import write_table
+from crcflow.numerics.seeds import derive
 from crcflow.pipeline.job import job
 from crcflow.study.claims import Claim
 from crcflow.study.parameter_sets import ParameterSets, load_arm

@@ -1,7 +1,7 @@
-from crcflow.basics.results import write_table
-from crcflow.basics.seeds import derive
 from crcflow.calibration.diagnostics import prior_coverage
 from crcflow.calibration.problem import Problem
+from crcflow.files.results import write_table
+from crcflow.numerics.seeds import derive
 from crcflow.pipeline.job import job
 
 with job(snakemake) as params:

@@ -1,11 +1,11 @@
 import pandas as pd
 
-from crcflow.analysis.ascca.claims import check_claim
 from crcflow.analysis.claims import COLUMNS
-from crcflow.basics.results import read_table, write_table
-from crcflow.models.arm import Arm
+from crcflow.contract.arm import Arm
+from crcflow.files.results import read_table, write_table
+from crcflow.models.ascca.analysis.claims import check_claim
+from crcflow.models.ascca.study.study import ScreeningClaim
 from crcflow.pipeline.job import job
-from crcflow.study.ascca.study import ScreeningClaim
 from crcflow.study.parameter_sets import ParameterSets
 
 with job(snakemake) as params:

@@ -1,9 +1,9 @@
 from pathlib import Path
 
-from crcflow.analysis.three_state.claims import check_claims
-from crcflow.basics.results import read_table, write_table
+from crcflow.files.results import read_table, write_table
+from crcflow.models.three_state.analysis.claims import check_claims
+from crcflow.models.three_state.study.tables import Published, VisitClaim
 from crcflow.pipeline.job import job
-from crcflow.study.three_state.tables import Published, VisitClaim
 
 with job(snakemake) as params:
     published = Published(**params.published) if params.published else None

@@ -1,7 +1,7 @@
 import pandas as pd
 
-from crcflow.analysis.ascca.strategies import by_age, summarise
-from crcflow.basics.results import stack, write_table
+from crcflow.files.results import stack, write_table
+from crcflow.models.ascca.analysis.strategies import by_age, summarise
 from crcflow.pipeline.job import job
 
 with job(snakemake) as params:

@@ -3,7 +3,7 @@ import numpy as np
 from crcflow.analysis.decisions import frontier, information
 from crcflow.analysis.decisions.ledgers import priced
 from crcflow.analysis.runs import read_draws
-from crcflow.basics.results import write_table
+from crcflow.files.results import write_table
 from crcflow.pipeline.job import job
 from crcflow.report.figures import decisions
 from crcflow.report.figures.style import save

@@ -1,6 +1,6 @@
-from crcflow.analysis.ascca.curves import natural_history
-from crcflow.basics.results import write_table
-from crcflow.models.arm import Arm
+from crcflow.contract.arm import Arm
+from crcflow.files.results import write_table
+from crcflow.models.ascca.analysis.curves import natural_history
 from crcflow.pipeline.job import job
 from crcflow.study.parameter_sets import ParameterSets
 

@@ -1,14 +1,14 @@
 from pathlib import Path
 
-from crcflow.analysis.three_state.curves import Waits
-from crcflow.analysis.three_state.incidence import describe_waits
-from crcflow.basics.results import read_json, write_table
+from crcflow.files.results import read_json, write_table
+from crcflow.models.three_state.analysis.curves import Waits
+from crcflow.models.three_state.analysis.incidence import describe_waits
+from crcflow.models.three_state.study.definition import CurvePlan
+from crcflow.models.three_state.study.options import VisitReading
+from crcflow.models.three_state.study.tables import Published
+from crcflow.models.three_state.study.visits import read_visits
 from crcflow.pipeline.job import job
 from crcflow.study.parameter_sets import ParameterSets
-from crcflow.study.three_state.definition import CurvePlan
-from crcflow.study.three_state.options import VisitReading
-from crcflow.study.three_state.tables import Published
-from crcflow.study.three_state.visits import read_visits
 
 with job(snakemake) as params:
     given, sets = params.visits, map(ParameterSets.read, snakemake.input.sets)

@@ -1,9 +1,9 @@
 from pathlib import Path
 
-from crcflow.basics.results import read_json, write_table
-from crcflow.basics.seeds import derive
 from crcflow.calibration.diagnostics import diagnose
 from crcflow.calibration.problem import Problem
+from crcflow.files.results import read_json, write_table
+from crcflow.numerics.seeds import derive
 from crcflow.pipeline.job import job
 from crcflow.study.parameter_sets import ParameterSets
 

@@ -2,10 +2,10 @@ from importlib import import_module
 from pathlib import Path
 
 from crcflow.analysis.estimation import write_estimates
-from crcflow.basics.fingerprint import require_unchanged
-from crcflow.basics.progress import LOG
-from crcflow.basics.seeds import derive
-from crcflow.models.registry import load_model
+from crcflow.contract.registry import load_model
+from crcflow.digests import require_unchanged
+from crcflow.messages.progress import LOG
+from crcflow.numerics.seeds import derive
 from crcflow.pipeline.job import job
 
 with job(snakemake) as params:

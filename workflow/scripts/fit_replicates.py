@@ -1,5 +1,5 @@
-from crcflow.analysis.three_state.replicates import run_replicates
-from crcflow.basics.results import write_parquet
+from crcflow.files.results import write_parquet
+from crcflow.models.three_state.analysis.replicates import run_replicates
 from crcflow.models.three_state.simulation import Schedule
 from crcflow.pipeline.job import job
 

@@ -2,9 +2,9 @@ from importlib import import_module
 
 import pandas as pd
 
-from crcflow.basics.progress import Progress
-from crcflow.basics.results import write_parquet
-from crcflow.basics.seeds import derive
+from crcflow.files.results import write_parquet
+from crcflow.messages.progress import Progress
+from crcflow.numerics.seeds import derive
 from crcflow.pipeline.job import job
 
 with job(snakemake) as params:

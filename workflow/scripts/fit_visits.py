@@ -1,12 +1,12 @@
 from pathlib import Path
 
-from crcflow.analysis.three_state.study_fit import fit_study
-from crcflow.basics.progress import LOG
-from crcflow.basics.results import plain, write_json, write_table
-from crcflow.basics.schema import FORMAT
+from crcflow.files.results import plain, write_json, write_table
+from crcflow.messages.progress import LOG
+from crcflow.models.three_state.analysis.study_fit import fit_study
+from crcflow.models.three_state.study.options import Choice, VisitReading
+from crcflow.models.three_state.study.visits import read_visits
 from crcflow.pipeline.job import job
-from crcflow.study.three_state.options import Choice, VisitReading
-from crcflow.study.three_state.visits import read_visits
+from crcflow.schema import FORMAT
 
 with job(snakemake) as params:
     given, output = params.visits, snakemake.output

@@ -3,10 +3,10 @@ from pathlib import Path
 
 import numpy as np
 
-from crcflow.basics.results import write_table
 from crcflow.calibration.diagnostics import fit_table, parameter_table, within_intervals
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.stages import Staged, join
+from crcflow.files.results import write_table
 from crcflow.pipeline.job import job
 from crcflow.study.parameter_sets import ParameterSets
 

@@ -1,8 +1,8 @@
-from crcflow.basics.progress import LOG
-from crcflow.basics.seeds import derive
 from crcflow.calibration.methods import merge_runs
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.result import Run, write_calibration
+from crcflow.messages.progress import LOG
+from crcflow.numerics.seeds import derive
 from crcflow.pipeline.job import job
 
 with job(snakemake) as params:

@@ -1,5 +1,5 @@
 from crcflow.analysis.validation import agreement
-from crcflow.basics.results import read_table, write_table
+from crcflow.files.results import read_table, write_table
 from crcflow.pipeline.job import job
 from crcflow.report.figures import curves
 from crcflow.report.figures.style import save

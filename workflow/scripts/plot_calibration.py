@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from crcflow.basics.distributions import Truncated
-from crcflow.basics.results import read_json, read_table
+from crcflow.files.results import read_json, read_table
+from crcflow.numerics.distributions import Truncated
 from crcflow.pipeline.job import job
 from crcflow.report.figures import calibration
 from crcflow.report.figures.style import save

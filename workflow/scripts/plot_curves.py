@@ -1,4 +1,4 @@
-from crcflow.basics.results import read_table
+from crcflow.files.results import read_table
 from crcflow.pipeline.job import job
 from crcflow.report.figures.curves import curves
 from crcflow.report.figures.style import save

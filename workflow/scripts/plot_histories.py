@@ -1,5 +1,5 @@
 from crcflow.analysis.histories import simulate_histories
-from crcflow.basics.seeds import derive
+from crcflow.numerics.seeds import derive
 from crcflow.pipeline.job import job
 from crcflow.report.figures import histories
 from crcflow.report.figures.style import save

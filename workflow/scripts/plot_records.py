@@ -1,7 +1,7 @@
 from importlib import import_module
 from pathlib import Path
 
-from crcflow.basics.results import read_table
+from crcflow.files.results import read_table
 from crcflow.pipeline.job import job
 from crcflow.report.figures.style import save, synthetic
 

@@ -1,7 +1,7 @@
-from crcflow.basics.results import read_table
+from crcflow.files.results import read_table
+from crcflow.models.three_state.report import simulation_figures
 from crcflow.pipeline.job import job
 from crcflow.report.figures.style import save
-from crcflow.report.three_state import simulation_figures
 
 with job(snakemake):
     save(

@@ -1,6 +1,6 @@
-from crcflow.basics.results import read_table
+from crcflow.files.results import read_table
+from crcflow.models.ascca.report import screening_figures as figures
 from crcflow.pipeline.job import job
-from crcflow.report.ascca import screening_figures as figures
 from crcflow.report.figures.style import save
 from crcflow.report.labels import Labels
 

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from crcflow.basics.results import read_table
+from crcflow.files.results import read_table
 from crcflow.pipeline.job import job
 from crcflow.report.figures import sensitivity
 from crcflow.report.figures.style import save

@@ -1,6 +1,6 @@
-from crcflow.basics.results import read_table
+from crcflow.files.results import read_table
+from crcflow.models.ascca.report.screening_figures import trials
 from crcflow.pipeline.job import job
-from crcflow.report.ascca.screening_figures import trials
 from crcflow.report.figures.style import save
 from crcflow.report.labels import Labels
 

@@ -1,9 +1,9 @@
 from pathlib import Path
 
-from crcflow.basics.results import read_table
+from crcflow.files.results import read_table
+from crcflow.models.three_state.report import wait_figures
 from crcflow.pipeline.job import job
 from crcflow.report.figures.style import save
-from crcflow.report.three_state import wait_figures
 
 with job(snakemake) as params:
     labels = wait_figures.Labels(**params.labels)

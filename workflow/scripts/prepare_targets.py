@@ -2,7 +2,7 @@ from dataclasses import fields
 
 import pandas as pd
 
-from crcflow.basics.results import write_table
+from crcflow.files.results import write_table
 from crcflow.pipeline.job import job
 from crcflow.study.targets import Target
 

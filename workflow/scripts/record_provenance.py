@@ -1,4 +1,4 @@
-from crcflow.basics.results import write_json
+from crcflow.files.results import write_json
 from crcflow.pipeline.job import job
 
 with job(snakemake) as params:

@@ -2,8 +2,8 @@ import numpy as np
 
 from crcflow.analysis.decisions.ledgers import run_strategies
 from crcflow.analysis.runs import drawn_values
-from crcflow.basics.results import write_parquet
-from crcflow.basics.seeds import derive, numbered
+from crcflow.files.results import write_parquet
+from crcflow.numerics.seeds import derive, numbered
 from crcflow.pipeline.job import job
 from crcflow.study.parameter_sets import load_arm
 

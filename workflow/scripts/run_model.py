@@ -1,6 +1,6 @@
 from crcflow.analysis.runs import run_draws
-from crcflow.basics.distributions import Truncated
-from crcflow.basics.results import write_parquet
+from crcflow.files.results import write_parquet
+from crcflow.numerics.distributions import Truncated
 from crcflow.pipeline.job import job
 from crcflow.study.parameter_sets import ParameterSets, load_arm
 

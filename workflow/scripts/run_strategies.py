@@ -1,10 +1,10 @@
 import pandas as pd
 
-from crcflow.analysis.ascca.draws import draws
-from crcflow.analysis.ascca.strategies import run_best, run_draws
-from crcflow.basics.results import write_parquet
-from crcflow.basics.seeds import derive
-from crcflow.models.arm import Arm
+from crcflow.contract.arm import Arm
+from crcflow.files.results import write_parquet
+from crcflow.models.ascca.analysis.draws import draws
+from crcflow.models.ascca.analysis.strategies import run_best, run_draws
+from crcflow.numerics.seeds import derive
 from crcflow.pipeline.job import job
 from crcflow.study.parameter_sets import ParameterSets
 

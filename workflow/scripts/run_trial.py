@@ -1,7 +1,7 @@
-from crcflow.analysis.ascca.draws import draws
-from crcflow.analysis.ascca.trials import predict_trial
-from crcflow.basics.results import write_parquet
-from crcflow.models.arm import Arm
+from crcflow.contract.arm import Arm
+from crcflow.files.results import write_parquet
+from crcflow.models.ascca.analysis.draws import draws
+from crcflow.models.ascca.analysis.trials import predict_trial
 from crcflow.pipeline.job import job
 from crcflow.study.parameter_sets import ParameterSets
 

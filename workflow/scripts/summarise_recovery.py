@@ -1,7 +1,7 @@
 import pandas as pd
 
 from crcflow.analysis.recovery import summarise
-from crcflow.basics.results import write_table
+from crcflow.files.results import write_table
 from crcflow.pipeline.job import job
 from crcflow.report.figures.recovery import recovery
 from crcflow.report.figures.style import save

@@ -1,7 +1,7 @@
 import pandas as pd
 
-from crcflow.analysis.three_state import simulation_study
-from crcflow.basics.results import write_table
+from crcflow.files.results import write_table
+from crcflow.models.three_state.analysis import simulation_study
 from crcflow.pipeline.job import job
 
 with job(snakemake) as params:

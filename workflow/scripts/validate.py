@@ -3,8 +3,8 @@ import pandas as pd
 from crcflow.analysis.gaps import Gaps
 from crcflow.analysis.runs import read_draws
 from crcflow.analysis.validation import marked, predict, validation_table
-from crcflow.basics.progress import LOG
-from crcflow.basics.results import read_table, stack, write_table
+from crcflow.files.results import read_table, stack, write_table
+from crcflow.messages.progress import LOG
 from crcflow.pipeline.job import job
 
 with job(snakemake) as params:

@@ -2,7 +2,7 @@ import pandas as pd
 
 from crcflow.analysis.runs import read_draws
 from crcflow.analysis.validation import COLUMNS, marked, predict
-from crcflow.basics.results import stack, write_table
+from crcflow.files.results import stack, write_table
 from crcflow.pipeline.job import job
 
 with job(snakemake) as params:

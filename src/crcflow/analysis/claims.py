@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from crcflow.basics.arrays import Columns
-from crcflow.models.arm import Arm
-from crcflow.models.contract import PROPORTION
+from crcflow.contract.arm import Arm
+from crcflow.contract.model import PROPORTION
+from crcflow.numerics.arrays import Columns
 from crcflow.study.claims import Claim, PublishedNumber, parse_assignments
 from crcflow.study.independence import claim_mark
 

@@ -7,13 +7,13 @@ import pandas as pd
 from pydantic import Field
 from scipy.special import ndtr
 
-from crcflow.basics.arrays import Z_95, Array
-from crcflow.basics.schema import Schema
-from crcflow.basics.seeds import derive
-from crcflow.basics.wording import listed
 from crcflow.estimation.bootstrap import bootstrap
 from crcflow.estimation.fit import Fit
 from crcflow.estimation.profile import profile_intervals
+from crcflow.messages.wording import listed
+from crcflow.numerics.arrays import Z_95, Array
+from crcflow.numerics.seeds import derive
+from crcflow.schema import Schema
 
 INTERVALS = {"wald": "Wald", "profile": "profile-likelihood", "bootstrap": "bootstrap"}
 

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from crcflow.analysis.estimates import estimates
-from crcflow.basics.arrays import INTERVAL, Z_95, Array, Columns
-from crcflow.basics.results import plain, stack, write_json, write_table
-from crcflow.basics.schema import FORMAT
-from crcflow.basics.wording import listed
+from crcflow.contract.model import Model
 from crcflow.estimation.fit import Fit
-from crcflow.models.contract import Model
+from crcflow.files.results import plain, stack, write_json, write_table
+from crcflow.messages.wording import listed
+from crcflow.numerics.arrays import INTERVAL, Z_95, Array, Columns
+from crcflow.schema import FORMAT
 from crcflow.study.parameter_sets import ParameterSets
 from crcflow.study.records.audit import Problem, omission_notes
 

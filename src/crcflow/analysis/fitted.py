@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from crcflow.analysis.estimates import Intervals, estimates
-from crcflow.basics.arrays import Z_95
 from crcflow.estimation.covariates import Covariate
 from crcflow.estimation.fit import Fit
 from crcflow.estimation.multistate.likelihood import MultistateLikelihood
 from crcflow.estimation.rare_levels import failures_by_level
 from crcflow.estimation.regression import Regression
+from crcflow.numerics.arrays import Z_95
 from crcflow.study.records.audit import Problem, omission_notes
 
 _SIDES = np.array([-1, 1])

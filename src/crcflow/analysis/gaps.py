@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from crcflow.analysis.runs import part
-from crcflow.models.undefined import Undefined
+from crcflow.contract.undefined import Undefined
 
 _EMPTY_TRIALS = 0.01  # so many may lack an outcome, as a share of nobody, with no warning
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from crcflow.basics.arrays import Columns
-from crcflow.basics.results import stack
-from crcflow.models.arm import Arm
+from crcflow.contract.arm import Arm
+from crcflow.files.results import stack
+from crcflow.numerics.arrays import Columns
 
 _PEOPLE = 100_000
 _SHOWN = 20

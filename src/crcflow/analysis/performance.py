@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crcflow.basics.arrays import Z_95, Array
+from crcflow.numerics.arrays import Z_95, Array
 
 Measured = tuple[float, float]
 """A value and its Monte Carlo standard error."""

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from crcflow.analysis.performance import as_columns, mean, share
-from crcflow.basics.arrays import Z_95, Columns
 from crcflow.estimation.fit import Fit
+from crcflow.numerics.arrays import Z_95, Columns
 
 # A parameter is identified if most fits give it an interval whose ends are within this ratio.
 WIDEST, MOST = 4.0, 0.8

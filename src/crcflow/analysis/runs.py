@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crcflow.basics.arrays import Array, Columns, resample
-from crcflow.basics.distributions import Truncated
-from crcflow.basics.seeds import derive, numbered
-from crcflow.models.arm import Arm
-from crcflow.models.contract import PROPORTION
+from crcflow.contract.arm import Arm
+from crcflow.contract.model import PROPORTION
+from crcflow.numerics.arrays import Array, Columns, resample
+from crcflow.numerics.distributions import Truncated
+from crcflow.numerics.seeds import derive, numbered
 from crcflow.study.parameter_sets import ParameterSets
 
 

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from crcflow.analysis.runs import part
-from crcflow.basics.arrays import Columns
-from crcflow.basics.distributions import Truncated
-from crcflow.basics.results import stack
-from crcflow.models.arm import Arm
+from crcflow.contract.arm import Arm
+from crcflow.files.results import stack
+from crcflow.numerics.arrays import Columns
+from crcflow.numerics.distributions import Truncated
 
 FEWER_SETS = 20  # times fewer than the draws are taken from a posterior, and averaged over
 EVERY_INPUT = "Every input together"

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from crcflow.basics.arrays import INTERVAL, Array
-from crcflow.basics.distributions import Truncated
-from crcflow.basics.results import stack
-from crcflow.basics.seeds import derive
-from crcflow.models.arm import Arm
+from crcflow.contract.arm import Arm
+from crcflow.files.results import stack
+from crcflow.numerics.arrays import INTERVAL, Array
+from crcflow.numerics.distributions import Truncated
+from crcflow.numerics.seeds import derive
 from crcflow.study.parameter_sets import ParameterSets
 
 _RESAMPLES = 200

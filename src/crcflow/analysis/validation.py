@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from crcflow.analysis.runs import part
-from crcflow.basics.arrays import INTERVAL, Array
-from crcflow.basics.results import stack
+from crcflow.files.results import stack
+from crcflow.numerics.arrays import INTERVAL, Array
 
 COLUMNS = [
     *("trial", "arm", "outcome", "observed", "observed_low", "observed_high"),

@@ -6,10 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
-from crcflow.basics.arrays import effective_size, weighted_covariance
-from crcflow.basics.checkpoint import NO_CHECKPOINT, Checkpoint
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.result import Calibration, Run
+from crcflow.files.checkpoint import NO_CHECKPOINT, Checkpoint
+from crcflow.numerics.arrays import effective_size, weighted_covariance
 from crcflow.study.settings import AbcSettings
 
 FEWEST_EFFECTIVE = 200

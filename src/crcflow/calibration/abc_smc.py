@@ -16,12 +16,12 @@ import pandas as pd
 import pyabc
 from scipy import special
 
-from crcflow.basics.arrays import Array, weighted_covariance
-from crcflow.basics.checkpoint import NO_CHECKPOINT, Checkpoint
-from crcflow.basics.errors import InputError
-from crcflow.basics.progress import LOG, Progress
 from crcflow.calibration.likelihood import Likelihood
 from crcflow.calibration.problem import Problem
+from crcflow.files.checkpoint import NO_CHECKPOINT, Checkpoint
+from crcflow.messages.errors import InputError
+from crcflow.messages.progress import LOG, Progress
+from crcflow.numerics.arrays import Array, weighted_covariance
 from crcflow.study.settings import AbcSettings
 
 Draw = Callable[[np.random.Generator, int], Array]

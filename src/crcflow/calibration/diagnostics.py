@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from crcflow.basics.arrays import INTERVAL, Array, weighted_covariance, weighted_quantile
-from crcflow.basics.results import stack
 from crcflow.calibration.problem import Problem
+from crcflow.files.results import stack
+from crcflow.numerics.arrays import INTERVAL, Array, weighted_covariance, weighted_quantile
 from crcflow.study.parameter_sets import ParameterSets
 from crcflow.study.settings import SAMPLERS, STATED
 

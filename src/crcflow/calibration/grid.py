@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.checkpoint import NO_CHECKPOINT, Checkpoint
-from crcflow.basics.progress import LOG, Progress
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.result import SQUARES, Calibration, Run, only
+from crcflow.files.checkpoint import NO_CHECKPOINT, Checkpoint
+from crcflow.messages.progress import LOG, Progress
+from crcflow.numerics.arrays import Array
 from crcflow.study.settings import GridSettings
 
 WIDEST_FILTER = 2

@@ -6,14 +6,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.checkpoint import NO_CHECKPOINT, Checkpoint
-from crcflow.basics.progress import Progress
 from crcflow.calibration import mcmc
 from crcflow.calibration.laplace import Chains, Normal, approximate, log_posterior
 from crcflow.calibration.modes import MOST_MODES, Modes, find_modes
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.result import Calibration, Run
+from crcflow.files.checkpoint import NO_CHECKPOINT, Checkpoint
+from crcflow.messages.progress import Progress
+from crcflow.numerics.arrays import Array
 from crcflow.study.settings import McmcSettings
 
 _FEWEST_CHAINS, _FEWEST_KEPT, _MARGIN = 8, 100, 1.1

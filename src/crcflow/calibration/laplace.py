@@ -5,9 +5,9 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
 from crcflow.calibration.likelihood import Likelihood
 from crcflow.calibration.problem import Problem
+from crcflow.numerics.arrays import Array
 
 _NUDGE, _LONGEST_STEP, _SETTLED, _MOST_ROUNDS = 1e-3, 1.5, 1e-3, 100
 _NOISY_NUDGE = 0.05  # a simulated mean moves in steps, and a slope must span many

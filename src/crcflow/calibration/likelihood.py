@@ -8,8 +8,8 @@ multinomial. A target that came with an interval is normal.
 import numpy as np
 from scipy import special
 
-from crcflow.basics.arrays import Z_95, Array
 from crcflow.calibration.problem import Problem
+from crcflow.numerics.arrays import Z_95, Array
 from crcflow.study.targets import pool_of
 
 _TINY = 1e-12

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.checkpoint import NO_CHECKPOINT, Checkpoint
-from crcflow.basics.progress import Progress
 from crcflow.calibration.laplace import log_posterior
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.result import Calibration, Run
+from crcflow.files.checkpoint import NO_CHECKPOINT, Checkpoint
+from crcflow.messages.progress import Progress
+from crcflow.numerics.arrays import Array
 from crcflow.study.settings import McmcSettings
 
 LARGEST_R_HAT = 1.05

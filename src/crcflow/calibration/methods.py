@@ -7,11 +7,11 @@ from typing import Any, Protocol, cast
 
 import numpy as np
 
-from crcflow.basics.checkpoint import Checkpoint
-from crcflow.basics.errors import InputError
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.result import Calibration, Run
-from crcflow.models.undefined import Undefined
+from crcflow.contract.undefined import Undefined
+from crcflow.files.checkpoint import Checkpoint
+from crcflow.messages.errors import InputError
 
 
 class Calibrator(Protocol):

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 from scipy import special, stats
 
-from crcflow.basics.arrays import Array
 from crcflow.calibration.laplace import Normal, approximate, log_posterior
 from crcflow.calibration.problem import Problem
+from crcflow.numerics.arrays import Array
 
 MOST_MODES = 8
 _STARTS = (8, 32)  # the fewest and the most

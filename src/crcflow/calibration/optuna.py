@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.checkpoint import NO_CHECKPOINT, Checkpoint
-from crcflow.basics.progress import LOG, Progress
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.proposers import CmaEs, Proposer, Tpe
 from crcflow.calibration.result import SQUARES, Calibration, Run, only
+from crcflow.files.checkpoint import NO_CHECKPOINT, Checkpoint
+from crcflow.messages.progress import LOG, Progress
+from crcflow.numerics.arrays import Array
 from crcflow.study.settings import OptunaSettings
 
 # Two starts agree if their sums of squares are this close, in squared points or as a share.

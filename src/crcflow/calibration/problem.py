@@ -12,12 +12,12 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
-from crcflow.basics.arrays import Array, Columns
-from crcflow.basics.distributions import Truncated
-from crcflow.basics.results import read_table
-from crcflow.models.arm import Arm
-from crcflow.models.contract import PROPORTION
-from crcflow.models.undefined import Undefined
+from crcflow.contract.arm import Arm
+from crcflow.contract.model import PROPORTION
+from crcflow.contract.undefined import Undefined
+from crcflow.files.results import read_table
+from crcflow.numerics.arrays import Array, Columns
+from crcflow.numerics.distributions import Truncated
 from crcflow.study.parameter_sets import load_arm
 from crcflow.study.targets import Target
 

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
+from crcflow.numerics.arrays import Array
 
 
 class Proposer(Protocol):

@@ -8,11 +8,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.results import write_json, write_parquet
-from crcflow.basics.schema import FORMAT
 from crcflow.calibration.problem import Problem
-from crcflow.models.undefined import Undefined
+from crcflow.contract.undefined import Undefined
+from crcflow.files.results import write_json, write_parquet
+from crcflow.numerics.arrays import Array
+from crcflow.schema import FORMAT
 from crcflow.study.parameter_sets import ParameterSets
 
 SQUARES = "Lowest sum of squares (squared points)"

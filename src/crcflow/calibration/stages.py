@@ -12,16 +12,16 @@ from typing import Any, Self
 
 import numpy as np
 
-from crcflow.basics.arrays import Array, Columns, resample
-from crcflow.basics.checkpoint import NO_CHECKPOINT, Checkpoint
-from crcflow.basics.results import read_json, write_json
-from crcflow.basics.schema import FORMAT
-from crcflow.basics.seeds import derive
 from crcflow.calibration.laplace import Chains, Normal, approximate, follow, log_posterior
 from crcflow.calibration.methods import merge_runs, run_method
 from crcflow.calibration.modes import find_modes
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.result import record_of
+from crcflow.files.checkpoint import NO_CHECKPOINT, Checkpoint
+from crcflow.files.results import read_json, write_json
+from crcflow.numerics.arrays import Array, Columns, resample
+from crcflow.numerics.seeds import derive
+from crcflow.schema import FORMAT
 from crcflow.study.parameter_sets import ParameterSets
 from crcflow.study.settings import SAMPLERS
 

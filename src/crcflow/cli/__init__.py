@@ -6,9 +6,9 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from crcflow.basics.errors import InputError
 from crcflow.cli import check, fit, project, simulate
 from crcflow.cli.arguments import Parser
+from crcflow.messages.errors import InputError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

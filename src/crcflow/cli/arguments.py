@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from crcflow.basics.errors import InputError
+from crcflow.messages.errors import InputError
 
 GIVEN = "given"  # among the options: the flags with one value that the user typed
 Value = TypeVar("Value")

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from crcflow.basics.progress import UNDERSTOOD
+from crcflow.messages.progress import UNDERSTOOD
 from crcflow.study.project import DEFAULT_CONFIG, load_project, read_config
 from crcflow.study.records.audit import MISSED
 

@@ -7,11 +7,11 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from crcflow.basics.errors import InputError, located
-from crcflow.basics.progress import LOG
 from crcflow.cli.arguments import GIVEN, mapping, names, pairs, refuse_idle, whole
 from crcflow.estimation.families import FAMILIES
 from crcflow.files.numbers import parse_number
+from crcflow.messages.errors import InputError, located
+from crcflow.messages.progress import LOG
 
 _MANY = {"type": names, "action": "extend", "default": []}
 _MAPPED = {"type": pairs, "action": "extend", "default": []}

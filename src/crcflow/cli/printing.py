@@ -9,10 +9,10 @@ import pandas as pd
 
 from crcflow.analysis.estimates import INTERVALS
 from crcflow.analysis.fitted import Fitted, MultistateFit, SurvivalFit
-from crcflow.analysis.three_state.result import ThreeStateFit
-from crcflow.basics.results import plain
+from crcflow.files.results import plain
+from crcflow.models.three_state.analysis.result import ThreeStateFit
+from crcflow.models.three_state.report import rows
 from crcflow.report.rows import estimates, figure, interval
-from crcflow.report.three_state import rows
 from crcflow.study.records.audit import MISSED, Problem
 
 _ASCII = str.maketrans({"\N{MINUS SIGN}": "-", "\N{INFINITY}": "inf"})

@@ -13,9 +13,9 @@ from typing import Any
 
 import platformdirs
 
-from crcflow.basics.errors import InputError
-from crcflow.basics.home import HOME
+from crcflow.files.home import HOME
 from crcflow.files.yaml_files import require_utf_8
+from crcflow.messages.errors import InputError
 
 _SYNONYMS = {"-c": "--cores", "-C": "--config", "--configfiles": "--configfile"}
 _SYNONYMS |= {"-j": "--jobs", "-d": "--directory", "-R": "--forcerun", "-U": "--until"}

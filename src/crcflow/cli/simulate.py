@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from crcflow.basics.errors import InputError, located
-from crcflow.basics.home import HOME
-from crcflow.basics.seeds import derive
 from crcflow.cli.arguments import mapping, refuse_idle, whole
+from crcflow.contract.arm import Arm
+from crcflow.contract.model import Simulated
 from crcflow.files.headers import Form
+from crcflow.files.home import HOME
 from crcflow.files.numbers import why_no_number
 from crcflow.files.sheets import needing, read_sheet
 from crcflow.files.yaml_files import read_yaml
-from crcflow.models.arm import Arm
-from crcflow.models.contract import Simulated
+from crcflow.messages.errors import InputError, located
+from crcflow.numerics.seeds import derive
 from crcflow.study.claims import parse_assignment
 from crcflow.study.definition import ArmDefinition
 from crcflow.study.loading import STUDIES
@@ -90,7 +90,7 @@ def _one_set(path: Path, study: Study) -> dict[str, float]:
 
 
 def _run(arm: Arm, options: argparse.Namespace) -> Simulated:
-    from crcflow.basics.compiled import use_threads
+    from crcflow.numerics.compiled import use_threads
 
     use_threads(options.threads)
     wants_people = options.people is not None or options.seed is not None

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import chdtrc
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.kaplan_meier import kaplan_meier
+from crcflow.numerics.arrays import Array
 
 _GROUPS, _FEWEST_EVENTS = 10, 5
 

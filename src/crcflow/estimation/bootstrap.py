@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import INTERVAL, Array
-from crcflow.basics.progress import Progress
-from crcflow.basics.seeds import derive
 from crcflow.estimation.fit import Fit
 from crcflow.estimation.optimiser import climb
+from crcflow.messages.progress import Progress
+from crcflow.numerics.arrays import INTERVAL, Array
+from crcflow.numerics.seeds import derive
 
 
 class Resamples(NamedTuple):

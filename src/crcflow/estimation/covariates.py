@@ -8,8 +8,8 @@ from numbers import Real
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError, require_known
+from crcflow.messages.errors import InputError, require_known
+from crcflow.numerics.arrays import Array
 
 
 def level_key(level: str) -> str:

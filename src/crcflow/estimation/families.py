@@ -12,7 +12,7 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from crcflow.basics.arrays import Array
+from crcflow.numerics.arrays import Array
 
 FamilyName = Literal["exponential", "weibull", "gompertz", "lognormal", "loglogistic"]
 WEIBULL, GOMPERTZ, LOGLOGISTIC, LOGNORMAL = range(4)

@@ -8,10 +8,10 @@ from typing import Self
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.wording import listed
 from crcflow.estimation.likelihood import Likelihood, values_at
 from crcflow.estimation.optimiser import Summit
+from crcflow.messages.wording import listed
+from crcflow.numerics.arrays import Array
 
 FLAT = 1e-4  # a curvature: along it, a log hazard's standard error would exceed 100
 _SAME = 1e-3  # log-likelihoods this close are of one maximum

@@ -7,11 +7,11 @@ either sign, so there they are with respect to the shape itself.
 import math
 from typing import NamedTuple
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper, kernel
-from crcflow.basics.elementary import exp, expm1, log, log1p
 from crcflow.estimation.families import GOMPERTZ, LOGLOGISTIC, LOGNORMAL, WEIBULL
 from crcflow.estimation.terms import Terms, empty_terms
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper, kernel
+from crcflow.numerics.elementary import exp, expm1, log, log1p
 
 _LOG_ROOT_2PI = 0.5 * math.log(2 * math.pi)
 

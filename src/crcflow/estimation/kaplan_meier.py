@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Z_95, Array
+from crcflow.numerics.arrays import Z_95, Array
 
 
 class Survival(NamedTuple):

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple, Protocol, runtime_checkable
 import numpy as np
 from scipy.special import expit
 
-from crcflow.basics.arrays import Array
+from crcflow.numerics.arrays import Array
 
 
 class Evaluation(NamedTuple):

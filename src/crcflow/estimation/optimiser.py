@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import OptimizeResult, minimize
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.likelihood import Evaluation
+from crcflow.numerics.arrays import Array
 
 Objective = Callable[[Array], Evaluation]
 

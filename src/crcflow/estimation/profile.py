@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from crcflow.basics.arrays import Z_95, Array
 from crcflow.estimation.fit import Fit, flat_directions
 from crcflow.estimation.likelihood import Evaluation, Integrated
 from crcflow.estimation.optimiser import Objective, Summit, climb, decrement
+from crcflow.numerics.arrays import Z_95, Array
 
 # An interval is open-ended if it runs past 2**9 standard errors, or if the profile levels off.
 _DOUBLINGS, _LEVEL = 9, 0.002

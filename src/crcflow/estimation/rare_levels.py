@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.wording import counted
 from crcflow.estimation.covariates import Covariate
 from crcflow.estimation.fit import FLAT, Fit
 from crcflow.estimation.regression import Regression
+from crcflow.messages.wording import counted
+from crcflow.numerics.arrays import Array
 
 _MOVED = 0.1  # of the most that a flat direction moves anyone's log hazard
 

@@ -11,11 +11,11 @@ from functools import cached_property
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.covariates import Covariate, design_matrix
 from crcflow.estimation.families import FAMILIES, GOMPERTZ, Family
 from crcflow.estimation.hazards import Curves
 from crcflow.estimation.likelihood import Coefficient
+from crcflow.numerics.arrays import Array
 
 _MEANINGS = {
     "log_shape": "shape",

@@ -8,7 +8,6 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.covariates import Covariate
 from crcflow.estimation.families import Wait
 from crcflow.estimation.fit import Fit
@@ -17,6 +16,7 @@ from crcflow.estimation.likelihood import Coefficient, Evaluation
 from crcflow.estimation.optimiser import climb
 from crcflow.estimation.regression import Regression
 from crcflow.estimation.terms import Terms, total
+from crcflow.numerics.arrays import Array
 
 _SHAPES = (0.0, -1.0, 1.0)  # to start from: a level hazard, a falling one and a rising one
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, log_expit
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import adder, kernel, routine
 from crcflow.estimation.likelihood import Evaluation
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import adder, kernel, routine
 
 
 class Terms(NamedTuple):

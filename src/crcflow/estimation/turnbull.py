@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from crcflow.basics.arrays import Array
+from crcflow.numerics.arrays import Array
 
 _TOLERANCE = 1e-7
 _MOST_STEPS = 5000

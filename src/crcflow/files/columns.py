@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from crcflow.basics.arrays import Array, dense_ranks
+from crcflow.numerics.arrays import Array, dense_ranks
 
 _ODD_SPACE = r"[\t-\r\x1c-\x1f\x85\p{Z}]"
 _SAMPLE = 20_000  # cells, to see whether most differ

@@ -12,7 +12,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from crcflow.basics.errors import InputError
 from crcflow.files.columns import Column
 from crcflow.files.text_files import (
     LARGEST_UNPACKED,
@@ -22,6 +21,7 @@ from crcflow.files.text_files import (
     require_unpacked_size,
 )
 from crcflow.files.workbooks import as_cell
+from crcflow.messages.errors import InputError
 
 _DATE_FORMAT = re.compile(r"%-?t?d.*|(DATE|(DDMMYY|MMDDYY|YYMMDD)[A-Z]?|[BE]8601DA)\d*\.?")
 """Stata's and SAS's ways to show a date, of which pyreadstat knows only the usual ones."""

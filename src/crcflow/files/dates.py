@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import date
 
-from crcflow.basics.errors import InputError
+from crcflow.messages.errors import InputError
 
 _MONTHS = "january february march april may june july august september october november december"
 _TIME = r"(?:[t :]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m|z|[+-]\d\d:?\d\d)?)?"

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from crcflow.basics.errors import InputError
-from crcflow.basics.wording import listed
 from crcflow.files import grids
 from crcflow.files.columns import SPREADSHEET_ERROR
 from crcflow.files.grids import Grid, Record
+from crcflow.messages.errors import InputError
+from crcflow.messages.wording import listed
 
 _TITLE_ROWS = 1000  # the most above a header
 _NO_COMMENT = rf"{SPREADSHEET_ERROR}|#null!|#n/a"

@@ -10,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError
 from crcflow.files.columns import SPREADSHEET_ERROR, Column, matching, offsets_and_bytes
+from crcflow.messages.errors import InputError
+from crcflow.numerics.arrays import Array
 
 _MINUS, _OTHER = "\N{MINUS SIGN}", {".": ",", ",": "."}
 _PLAIN = r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?"

@@ -8,8 +8,6 @@ from typing import Self
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError, located, require_known, unknown
 from crcflow.files import grids, workbooks
 from crcflow.files.columns import Column
 from crcflow.files.datasets import Dataset, open_dataset
@@ -25,6 +23,8 @@ from crcflow.files.headers import (
 )
 from crcflow.files.numbers import Notation, ambiguity, decimal_marks, has_ungrouped, read_numbers
 from crcflow.files.text_files import LARGEST_TABLE, decoded, read_bytes, require_shape, unpacked
+from crcflow.messages.errors import InputError, located, require_known, unknown
+from crcflow.numerics.arrays import Array
 
 
 def column_name(text: str) -> str:

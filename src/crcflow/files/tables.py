@@ -7,13 +7,13 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import TypeVar, get_args
 
-from crcflow.basics.errors import InputError, located, require_known
-from crcflow.basics.progress import LOG
-from crcflow.basics.schema import Schema
 from crcflow.files.columns import SPREADSHEET_ERROR
 from crcflow.files.headers import Form
 from crcflow.files.numbers import why_no_number
 from crcflow.files.sheets import Sheet, column_name, needing, read_sheet
+from crcflow.messages.errors import InputError, located, require_known
+from crcflow.messages.progress import LOG
+from crcflow.schema import Schema
 
 Row = TypeVar("Row", bound=Schema)
 

@@ -10,8 +10,8 @@ import zlib
 from collections.abc import Callable
 from pathlib import Path
 
-from crcflow.basics.errors import InputError
-from crcflow.basics.progress import LOG
+from crcflow.messages.errors import InputError
+from crcflow.messages.progress import LOG
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
 
-from crcflow.basics.errors import InputError, located, require_known
 from crcflow.files.grids import Record
 from crcflow.files.text_files import MOST_CELLS, require_unpacked_size
+from crcflow.messages.errors import InputError, located, require_known
 
 STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 MERGED = "#Merged with its neighbour in cell"

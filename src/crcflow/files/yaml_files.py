@@ -11,9 +11,9 @@ from typing import Any
 
 import yaml
 
-from crcflow.basics.errors import InputError, located
-from crcflow.basics.schema import YesOrNo
 from crcflow.files.text_files import decoded, read_bytes
+from crcflow.messages.errors import InputError, located
+from crcflow.schema import YesOrNo
 
 _LARGEST = 4 << 20  # bytes
 _MOST_VALUES = 10**6  # with aliases written out

@@ -1,1 +1,1 @@
-"""The models, and the contract that they meet."""
+"""A folder for each model that ships. `contract.registry` finds them."""

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from crcflow.basics.progress import LOG
+from crcflow.messages.progress import LOG
 from crcflow.pipeline import slurm_runs
 from crcflow.pipeline.locks import clear_stale_locks, keep_locks_if_killed
 from crcflow.pipeline.slurm_status import watch_status_queries

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from crcflow.models.ascca.study.study import ScreeningStudy
 from crcflow.pipeline import files
 from crcflow.pipeline.plan import Plan, arm_spec
 from crcflow.report.description import decision_words
-from crcflow.study.ascca.study import ScreeningStudy
 from crcflow.study.decision import Decision
 from crcflow.study.study import Study
 

@@ -11,10 +11,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from crcflow.basics.checkpoint import SECONDS, Checkpoint
-from crcflow.basics.errors import InputError
-from crcflow.basics.fingerprint import file_digest
-from crcflow.basics.progress import LOG
+from crcflow.digests import file_digest
+from crcflow.files.checkpoint import SECONDS, Checkpoint
+from crcflow.messages.errors import InputError
+from crcflow.messages.progress import LOG
 
 _SAMPLING = ("numpy", "scipy", "emcee", "optuna", "cmaes", "pyabc")  # an upgrade may change a path
 
@@ -23,7 +23,7 @@ _SAMPLING = ("numpy", "scipy", "emcee", "optuna", "cmaes", "pyabc")  # an upgrad
 def job(snakemake: Any) -> Iterator[Any]:
     """Gives kernels the rule's threads, and sends progress and errors to its log. Yields params."""
     if "numba" in sys.modules:  # which has then read its environment
-        from crcflow.basics.compiled import use_threads
+        from crcflow.numerics.compiled import use_threads
 
         use_threads(snakemake.threads)
     else:

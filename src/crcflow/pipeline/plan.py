@@ -9,22 +9,22 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from crcflow.basics.distributions import Truncated
-from crcflow.basics.fingerprint import PACKAGE, code_digest, file_digest
-from crcflow.basics.seeds import derive
-from crcflow.models.arm import Arm
-from crcflow.models.registry import MODULES
+from crcflow.contract.arm import Arm
+from crcflow.contract.registry import MODULES
+from crcflow.digests import PACKAGE, code_digest, file_digest
+from crcflow.models.ascca.report import layout
+from crcflow.models.ascca.study.study import ScreeningStudy
+from crcflow.models.three_state.report.description import describe as describe_visit_study
+from crcflow.models.three_state.study.study import VisitStudy
+from crcflow.numerics.distributions import Truncated
+from crcflow.numerics.seeds import derive
 from crcflow.pipeline import files, screening_plan, visit_plan
-from crcflow.report.ascca import layout
 from crcflow.report.description import describe
 from crcflow.report.labels import Labels
-from crcflow.report.three_state.description import describe as describe_visit_study
-from crcflow.study.ascca.study import ScreeningStudy
 from crcflow.study.independence import validation_marks
 from crcflow.study.project import Project
 from crcflow.study.settings import STATED
 from crcflow.study.study import Study
-from crcflow.study.three_state.study import VisitStudy
 
 Wildcards = Mapping[str, str]
 Spec = dict[str, Any]

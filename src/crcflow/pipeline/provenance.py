@@ -5,8 +5,8 @@ import re
 from importlib.metadata import requires, version
 from typing import Any
 
-from crcflow.basics.fingerprint import PACKAGE, code_digest, file_digest
-from crcflow.basics.schema import FORMAT
+from crcflow.digests import PACKAGE, code_digest, file_digest
+from crcflow.schema import FORMAT
 from crcflow.study.project import Project
 
 

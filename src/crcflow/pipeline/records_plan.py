@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from crcflow.basics.fingerprint import code_digest, file_digest
+from crcflow.digests import code_digest, file_digest
 from crcflow.pipeline import files
 from crcflow.study.record_files import EstimatingDefinition
 from crcflow.study.study import Study

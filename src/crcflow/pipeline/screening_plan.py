@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
+from crcflow.models.ascca.report import layout
+from crcflow.models.ascca.study.study import SURVEY, ScreeningStudy
 from crcflow.pipeline import files
-from crcflow.report.ascca import layout
 from crcflow.report.catalogue import figures_of
-from crcflow.study.ascca.study import SURVEY, ScreeningStudy
 from crcflow.study.targets import Target
 
 Wildcards = Mapping[str, str]

@@ -11,9 +11,9 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from crcflow.basics.errors import InputError
-from crcflow.basics.progress import LOG
-from crcflow.basics.wording import counted
+from crcflow.messages.errors import InputError
+from crcflow.messages.progress import LOG
+from crcflow.messages.wording import counted
 
 _RUNS = Path(".snakemake/crcflow-slurm-runs")
 _ENDED = {

@@ -8,8 +8,8 @@ import time
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 from typing import Any
 
-from crcflow.basics.errors import InputError
-from crcflow.basics.progress import LOG
+from crcflow.messages.errors import InputError
+from crcflow.messages.progress import LOG
 
 Answer = tuple[dict[str, str] | None, float | None]
 """Each job's status, and how long the query took; or None twice."""

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from crcflow.basics.fingerprint import file_digest
+from crcflow.digests import file_digest
 from crcflow.models.three_state.simulation import TrueWait
+from crcflow.models.three_state.study.study import Cell, VisitStudy, covariates_of
 from crcflow.report.catalogue import figures_of
-from crcflow.study.three_state.study import Cell, VisitStudy, covariates_of
 
 Wildcards = Mapping[str, str]
 Spec = dict[str, Any]

@@ -16,7 +16,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from crcflow.basics.progress import LOG
+from crcflow.messages.progress import LOG
 
 _UNUSUAL = ("conda_env", "container_img", "env_modules", "bench_record", "shadow_dir")
 _THREADED = ("OMP_NUM", "GOTO_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMEXPR_NUM")

@@ -1,9 +1,9 @@
 """The figures, by the rule that draws them."""
 
-from crcflow.study.ascca.study import ScreeningStudy
+from crcflow.models.ascca.study.study import ScreeningStudy
+from crcflow.models.three_state.study.study import VisitStudy
 from crcflow.study.settings import SAMPLERS
 from crcflow.study.study import Study
-from crcflow.study.three_state.study import VisitStudy
 
 FIGURES = {
     "calibration": {

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from crcflow.analysis.decisions.frontier import DOMINATED, EFFICIENT
-from crcflow.report.answers import Answer, Finding
 from crcflow.report.labels import number
 from crcflow.report.results import Results
 from crcflow.report.rows import Rows
+from crcflow.report.verdicts import Answer, Finding
 
 _SURE, _LIKELY = 0.9, 0.6  # chances of being best
 

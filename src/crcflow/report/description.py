@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
-from crcflow.basics.distributions import Distribution
+from crcflow.numerics.distributions import Distribution
 from crcflow.report.catalogue import figures_of
 from crcflow.report.labels import Labels, distinct, number
 from crcflow.study.decision import Price

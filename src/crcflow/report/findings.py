@@ -7,9 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from crcflow.basics.wording import counted, listed
+from crcflow.messages.wording import counted, listed
 from crcflow.report import gaps, records
-from crcflow.report.answers import (
+from crcflow.report.labels import Labels, in_sentence, number
+from crcflow.report.results import Results, only_just_inside
+from crcflow.report.verdicts import (
     Finding,
     against_the_paper,
     answer,
@@ -18,8 +20,6 @@ from crcflow.report.answers import (
     share,
     tally,
 )
-from crcflow.report.labels import Labels, in_sentence, number
-from crcflow.report.results import Results, only_just_inside
 from crcflow.study.settings import STATED
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crcflow.basics.wording import counted, listed
+from crcflow.messages.wording import counted, listed
 from crcflow.report.labels import in_sentence, number
 from crcflow.report.results import Results
 

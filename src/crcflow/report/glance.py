@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from crcflow.report.answers import Finding
 from crcflow.report.results import Stored
+from crcflow.report.verdicts import Finding
 
 
 class Cell(NamedTuple):

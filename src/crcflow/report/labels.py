@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from textwrap import fill
 from typing import Self
 
-from crcflow.models.contract import PROPORTION
+from crcflow.contract.model import PROPORTION
 from crcflow.study.definition import Overlay
 from crcflow.study.settings import SAMPLERS, STATED
 from crcflow.study.study import Study

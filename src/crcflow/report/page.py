@@ -6,17 +6,17 @@ from typing import Any, NamedTuple
 
 import jinja2
 
-from crcflow.models.registry import FITTED_TO_VISITS, SCREENED
+from crcflow.contract.registry import FITTED_TO_VISITS, SCREENED
+from crcflow.models.ascca.report import findings as screening_findings
+from crcflow.models.ascca.report import tables as screening_tables
+from crcflow.models.pattern.report import tables as registry_tables
+from crcflow.models.three_state.report import findings as visit_findings
+from crcflow.models.three_state.report import rows as visit_rows
+from crcflow.models.three_state.report import tables as visit_tables
 from crcflow.report import decisions, findings, glance, records, tables
-from crcflow.report.answers import Finding, claim_rows
-from crcflow.report.ascca import findings as screening_findings
-from crcflow.report.ascca import tables as screening_tables
-from crcflow.report.pattern import tables as registry_tables
 from crcflow.report.results import EDGE, Results, Stored
 from crcflow.report.rows import estimates
-from crcflow.report.three_state import findings as visit_findings
-from crcflow.report.three_state import rows as visit_rows
-from crcflow.report.three_state import tables as visit_tables
+from crcflow.report.verdicts import Finding, claim_rows
 
 
 class Part(NamedTuple):

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from crcflow.analysis.recovery import MOST, WIDEST
-from crcflow.basics.wording import listed
-from crcflow.report.answers import Finding, answer, share, yes_no
+from crcflow.messages.wording import listed
 from crcflow.report.labels import in_sentence, number
 from crcflow.report.results import Results
 from crcflow.report.rows import Rows, figure
+from crcflow.report.verdicts import Finding, answer, share, yes_no
 
 
 def failures(results: Results) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from crcflow.basics.results import read_json, read_table
+from crcflow.files.results import read_json, read_table
 from crcflow.report.labels import Labels
 from crcflow.study.settings import SAMPLERS, STATED
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Any
 
-from crcflow.report.answers import independence, yes_no
 from crcflow.report.labels import number
 from crcflow.report.results import Results, only_just_inside
 from crcflow.report.rows import Rows
+from crcflow.report.verdicts import independence, yes_no
 from crcflow.study.settings import STATED
 
 WEAKEST_SHOWN = 0.1  # rank correlation

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from crcflow.basics.arrays import Columns
-from crcflow.basics.errors import InputError, located, require_known
-from crcflow.models.own import blamed_on
+from crcflow.contract.user_models import blamed_on
+from crcflow.messages.errors import InputError, located, require_known
+from crcflow.numerics.arrays import Columns
 from crcflow.study.claims import parse_assignments
 from crcflow.study.study import Study
 

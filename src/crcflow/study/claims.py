@@ -4,9 +4,9 @@ from typing import ClassVar, Literal
 
 from pydantic import Field
 
-from crcflow.basics.errors import InputError
-from crcflow.basics.schema import Schema
 from crcflow.files.numbers import parse_number
+from crcflow.messages.errors import InputError
+from crcflow.schema import Schema
 
 
 class PublishedNumber(Schema):

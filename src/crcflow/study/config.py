@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from crcflow.basics.errors import InputError
-from crcflow.basics.schema import Format, Name, Schema, merged
+from crcflow.messages.errors import InputError
+from crcflow.schema import Format, Name, Schema, merged
 from crcflow.study.settings import Settings
 
 

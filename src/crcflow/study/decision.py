@@ -8,11 +8,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from crcflow.basics.distributions import Distribution, Family, range_of
-from crcflow.basics.errors import InputError, located, require_known
-from crcflow.basics.schema import Name, Schema, merged
+from crcflow.contract.model import LIFE_YEARS
 from crcflow.files.tables import read_rows
-from crcflow.models.contract import LIFE_YEARS
+from crcflow.messages.errors import InputError, located, require_known
+from crcflow.numerics.distributions import Distribution, Family, range_of
+from crcflow.schema import Name, Schema, merged
 
 MOST_CANDIDATES = 100_000
 Rate = Annotated[float, Field(ge=0, le=0.25)]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from crcflow.basics.errors import InputError, located, require_known
+from crcflow.messages.errors import InputError, located, require_known
 from crcflow.study.checks import require_outcome
 from crcflow.study.decision import Decision, changed, read_prices
 from crcflow.study.study import Study

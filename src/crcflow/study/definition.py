@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from crcflow.basics.distributions import Distribution
-from crcflow.basics.schema import Format, Name, Schema
+from crcflow.numerics.distributions import Distribution
+from crcflow.schema import Format, Name, Schema
 from crcflow.study.decision import Decision, Sobol
 from crcflow.study.settings import Method
 

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from crcflow.basics.distributions import Distribution, Family, Truncated, range_of
-from crcflow.basics.errors import InputError, located
-from crcflow.basics.schema import Schema
+from crcflow.contract.model import Model
 from crcflow.files.tables import read_rows
-from crcflow.models.contract import Model
+from crcflow.messages.errors import InputError, located
+from crcflow.numerics.distributions import Distribution, Family, Truncated, range_of
+from crcflow.schema import Schema
 from crcflow.study.definition import Basis
 
 DEFAULT = "The model's default"

@@ -4,12 +4,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from crcflow.basics.errors import InputError, located, require_known
-from crcflow.basics.schema import merged
+from crcflow.contract.registry import FITTED_TO_VISITS, MODULES, load_model
+from crcflow.contract.user_models import is_own
 from crcflow.files.tables import read_rows
 from crcflow.files.yaml_files import read_yaml
-from crcflow.models.own import is_own
-from crcflow.models.registry import FITTED_TO_VISITS, MODULES, load_model
+from crcflow.messages.errors import InputError, located, require_known
+from crcflow.schema import merged
 from crcflow.study.checks import check_arms, check_engines, check_methods, check_study
 from crcflow.study.claims import Claim
 from crcflow.study.definition import StudyDefinition

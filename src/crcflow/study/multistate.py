@@ -6,11 +6,11 @@ from typing import Annotated
 
 from pydantic import Field
 
-from crcflow.basics.errors import InputError, located, require_known
-from crcflow.basics.schema import Schema
 from crcflow.estimation.multistate.structure import Form, Hazard, Structure
 from crcflow.files.columns import word_key
 from crcflow.files.sheets import column_name
+from crcflow.messages.errors import InputError, located, require_known
+from crcflow.schema import Schema
 from crcflow.study.options import MANY, Covariates, Texts
 
 MOST_STATES = 20

@@ -6,12 +6,12 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from crcflow.basics.errors import InputError, require_known
-from crcflow.basics.schema import Schema
 from crcflow.estimation.families import FAMILIES
 from crcflow.files.columns import word_key
 from crcflow.files.sheets import column_name
 from crcflow.files.workbooks import as_cell
+from crcflow.messages.errors import InputError, require_known
+from crcflow.schema import Schema
 
 MOST_COVARIATES = 30
 TimeUnit = Literal["days", "weeks", "months", "years"]

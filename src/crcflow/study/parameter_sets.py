@@ -8,9 +8,9 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from crcflow.basics.arrays import Array, Columns, resample
-from crcflow.basics.results import read_table, write_table
-from crcflow.models.arm import Arm
+from crcflow.contract.arm import Arm
+from crcflow.files.results import read_table, write_table
+from crcflow.numerics.arrays import Array, Columns, resample
 
 
 @dataclass(frozen=True)

@@ -6,22 +6,22 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from crcflow.basics.errors import InputError, located, require_known
-from crcflow.basics.schema import merged
+from crcflow.contract.registry import FITTED_TO_VISITS, SCREENED
 from crcflow.files.yaml_files import read_yaml, require_utf_8
-from crcflow.models.registry import FITTED_TO_VISITS, SCREENED
-from crcflow.study.ascca.loading import load_screening_study
-from crcflow.study.ascca.study import ScreeningStudy
-from crcflow.study.ccsure.definition import CcsureDefinition
+from crcflow.messages.errors import InputError, located, require_known
+from crcflow.models.ascca.study.loading import load_screening_study
+from crcflow.models.ascca.study.study import ScreeningStudy
+from crcflow.models.ccsure.study import CcsureDefinition
+from crcflow.models.pattern.study.definition import PatternDefinition
+from crcflow.models.three_state.study.study import VisitStudy, load_visit_study
+from crcflow.schema import merged
 from crcflow.study.config import Config
 from crcflow.study.decision_checks import with_decision
 from crcflow.study.definition import StudyDefinition
 from crcflow.study.independence import with_claims_judged
 from crcflow.study.loading import load_study, read_study, study_names
-from crcflow.study.pattern.definition import PatternDefinition
 from crcflow.study.settings import Settings
 from crcflow.study.study import Study
-from crcflow.study.three_state.study import VisitStudy, load_visit_study
 
 DEFAULT_CONFIG = Path("config/config.yaml")
 DEFINITIONS: dict[str, type[StudyDefinition]] = {

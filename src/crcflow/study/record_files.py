@@ -6,8 +6,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from crcflow.basics.schema import Schema
 from crcflow.files.sheets import Sheet, needing
+from crcflow.schema import Schema
 from crcflow.study.definition import StudyDefinition
 from crcflow.study.options import MONTHS, Reading, TimeUnit
 from crcflow.study.records.audit import log_cautions, open_records

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import yaml
 
-from crcflow.basics.schema import Schema
-from crcflow.study.ascca.definition import ScreeningDefinition
+from crcflow.models.ascca.study.definition import ScreeningDefinition
+from crcflow.models.three_state.study.definition import VisitStudyDefinition
+from crcflow.schema import Schema
 from crcflow.study.config import Config
 from crcflow.study.definition import StudyDefinition
 from crcflow.study.project import DEFINITIONS
-from crcflow.study.three_state.definition import VisitStudyDefinition
 
 
 def schema_files() -> dict[str, str]:

@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from crcflow.basics.errors import InputError
-from crcflow.basics.schema import Schema
+from crcflow.messages.errors import InputError
+from crcflow.schema import Schema
 
 Method = Literal["grid", "optuna", "abc", "mcmc"]
 SAMPLERS = ("mcmc", "abc")

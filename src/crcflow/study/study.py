@@ -6,11 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from crcflow.basics.distributions import Truncated
-from crcflow.basics.errors import located, require_known
-from crcflow.basics.schema import merged
-from crcflow.models.arm import Arm
-from crcflow.models.contract import Model
+from crcflow.contract.arm import Arm
+from crcflow.contract.model import Model
+from crcflow.messages.errors import located, require_known
+from crcflow.numerics.distributions import Truncated
+from crcflow.schema import merged
 from crcflow.study.claims import Claim
 from crcflow.study.decision import Price
 from crcflow.study.definition import ArmDefinition, Overlay, StudyDefinition

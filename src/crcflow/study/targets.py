@@ -9,12 +9,12 @@ from typing import Literal, get_args
 
 from pydantic import Field
 
-from crcflow.basics.arrays import Z_95
-from crcflow.basics.errors import InputError, located, require_known
-from crcflow.basics.progress import LOG
-from crcflow.basics.schema import Schema
+from crcflow.contract.model import PROPORTION, Model
 from crcflow.files.tables import read_rows
-from crcflow.models.contract import PROPORTION, Model
+from crcflow.messages.errors import InputError, located, require_known
+from crcflow.messages.progress import LOG
+from crcflow.numerics.arrays import Z_95
+from crcflow.schema import Schema
 from crcflow.study.definition import ArmDefinition
 
 Role = Literal["calibration", "validation"]

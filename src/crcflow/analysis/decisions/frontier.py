@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from crcflow.analysis.decisions.ledgers import Draws
-from crcflow.basics.arrays import INTERVAL, Array
+from crcflow.numerics.arrays import INTERVAL, Array
 
 EFFICIENT, DOMINATED, EXTENDED = "efficient", "dominated", "extended_dominated"
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from crcflow.analysis.decisions.frontier import net_benefit
 from crcflow.analysis.decisions.ledgers import Draws
-from crcflow.basics.arrays import Array
+from crcflow.numerics.arrays import Array
 
 _KNOTS = (1 / 3, 2 / 3)  # quantiles
 _DRAWS_PER_TERM = 10

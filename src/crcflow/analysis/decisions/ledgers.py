@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from crcflow.analysis.runs import drawn_inputs
-from crcflow.basics.arrays import Array, Columns
-from crcflow.basics.distributions import Truncated
-from crcflow.basics.seeds import derive
-from crcflow.models.arm import Arm
-from crcflow.models.contract import LIFE_YEARS
+from crcflow.contract.arm import Arm
+from crcflow.contract.model import LIFE_YEARS
+from crcflow.numerics.arrays import Array, Columns
+from crcflow.numerics.distributions import Truncated
+from crcflow.numerics.seeds import derive
 from crcflow.study.decision import Price
 
 _HUGE = 1e300

@@ -15,11 +15,11 @@ import pandas as pd
 
 from crcflow.analysis.decisions.frontier import EFFICIENT, frontier
 from crcflow.analysis.decisions.ledgers import ledgers
-from crcflow.basics.arrays import INTERVAL, Array, Columns
-from crcflow.basics.errors import InputError
-from crcflow.basics.seeds import derive, numbered
-from crcflow.models.arm import Arm
-from crcflow.models.contract import LIFE_YEARS
+from crcflow.contract.arm import Arm
+from crcflow.contract.model import LIFE_YEARS
+from crcflow.messages.errors import InputError
+from crcflow.numerics.arrays import INTERVAL, Array, Columns
+from crcflow.numerics.seeds import derive, numbered
 from crcflow.study.decision import Search, changed, combinations
 
 GUIDELINE = "Guideline"

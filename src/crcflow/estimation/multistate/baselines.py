@@ -7,8 +7,8 @@ derivative with respect to each shape coordinate.
 import numpy as np
 from scipy.special import exprel
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.multistate.structure import Form
+from crcflow.numerics.arrays import Array
 
 Baseline = tuple[list[Array], list[Array]]
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.fit import Fit
 from crcflow.estimation.multistate.likelihood import MultistateLikelihood
 from crcflow.estimation.multistate.structure import Hazard, Panel, Structure
 from crcflow.estimation.optimiser import climb
 from crcflow.estimation.profile import examine
 from crcflow.estimation.regression import Regression
+from crcflow.numerics.arrays import Array
 
 # For the error in the log-likelihood; and for its terms' errors, added up without their signs.
 _TOLERANCE, _UNSIGNED_TOLERANCE = 1e-3, 5e-3

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper, kernel
 from crcflow.estimation.multistate.squaring import Matrices, empty_matrices, exponentiate
 from crcflow.estimation.multistate.steps import LANES, Steps
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper, kernel
 
 _LONGEST_SERIES = 2.0  # of cumulative hazard; a longer step is divided
 _TOLERANCE = 1e-10

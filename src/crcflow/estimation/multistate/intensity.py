@@ -8,12 +8,12 @@ from typing import Self
 import numpy as np
 from scipy.special import expit
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.likelihood import Coefficient
 from crcflow.estimation.multistate.baselines import baseline
 from crcflow.estimation.multistate.steps import Layout
 from crcflow.estimation.multistate.structure import Hazard, Panel
 from crcflow.estimation.regression import Regression
+from crcflow.numerics.arrays import Array
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from typing import Self
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.likelihood import Coefficient, Evaluation
 from crcflow.estimation.multistate.forward import Flows, Passed, run
 from crcflow.estimation.multistate.intensity import Intensity
 from crcflow.estimation.multistate.steps import Layout, are_constant, lay_out, span_counts
 from crcflow.estimation.multistate.structure import Form, Panel, Structure
+from crcflow.numerics.arrays import Array
 
 _STEP = 1e-7  # between the exact gradients whose difference gives the Hessian
 

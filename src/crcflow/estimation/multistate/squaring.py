@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper, routine
 from crcflow.estimation.multistate.steps import LANES
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper, routine
 
 _LONGEST, _TERMS = 0.25, 12  # the cumulative hazard that the series covers, and its terms
 

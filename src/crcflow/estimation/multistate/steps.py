@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.multistate.structure import UNSEEN, Form, Panel
+from crcflow.numerics.arrays import Array
 
 LANES = 64  # people who take their steps together, so that the loop over them is vector code
 _POWERS_OF_TIME, _ROOT = {"weibull", "piecewise"}, 3  # their spans are even in this root of time

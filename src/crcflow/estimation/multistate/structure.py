@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.covariates import Covariate
+from crcflow.numerics.arrays import Array
 
 Form = Literal["exponential", "weibull", "gompertz", "piecewise"]
 Transition = tuple[int, int]

@@ -6,11 +6,11 @@ The engines are imported on first use, so that checking a config does not load n
 from collections.abc import Sequence
 from operator import attrgetter
 
-from crcflow.basics.arrays import Array, Columns
+from crcflow.contract.model import Model, Simulated
 from crcflow.models.ascca.design import Design
 from crcflow.models.ascca.outcomes import ITEMS, OUTCOMES, measured
 from crcflow.models.ascca.parameters import PARAMETERS, check_stages
-from crcflow.models.contract import Model, Simulated
+from crcflow.numerics.arrays import Array, Columns
 
 
 def _expected(sets: Array, design: Design) -> Columns:

@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError, require_known
-from crcflow.basics.schema import Schema
+from crcflow.messages.errors import InputError, require_known
 from crcflow.models.ascca.parameters import TESTS
 from crcflow.models.ascca.states import MOST_LESIONS, SEXES, SITES, STATES, State, states_of
+from crcflow.numerics.arrays import Array
+from crcflow.schema import Schema
 
 _VISIBLE = states_of("adenoma", "hp", "ssa", "cancer")
 

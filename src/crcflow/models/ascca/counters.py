@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
 from crcflow.models.ascca.states import IS_ADVANCED, PATHWAYS, STAGES, states_of
+from crcflow.numerics.arrays import Array
 
 # Events in follow-up. Deaths from a test fall on a birthday, and other deaths in mid-year.
 ENTERED, CENSORED, OTHER_DEATHS, TEST_DEATHS = range(4)

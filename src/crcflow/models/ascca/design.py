@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError, located, require_known
-from crcflow.basics.schema import Schema
+from crcflow.messages.errors import InputError, located, require_known
 from crcflow.models.ascca.accuracy import Test
 from crcflow.models.ascca.states import FIRST_AGE, LAST_AGE, MOST_LESIONS, YEARS
+from crcflow.numerics.arrays import Array
+from crcflow.schema import Schema
 
 Age = Annotated[int, Field(ge=FIRST_AGE, lt=LAST_AGE)]
 Share = Annotated[float, Field(ge=0, le=1)]

@@ -4,8 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper, kernel
 from crcflow.models.ascca.parameters import COLUMN, ONSET_AGES
 from crcflow.models.ascca.states import (
     ADENOMA,
@@ -25,6 +23,8 @@ from crcflow.models.ascca.states import (
     YEARS,
     YEARS_AT_RISK,
 )
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper, kernel
 
 _ONSET = np.array(
     [

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from crcflow.basics.arrays import Array, Columns
 from crcflow.models.ascca import counters
 from crcflow.models.ascca.design import Design
 from crcflow.models.ascca.disease import dead_of_cancer, read_disease
 from crcflow.models.ascca.expected_round import Round
+from crcflow.models.ascca.lesion_products import ORIGINS_OF, expect
 from crcflow.models.ascca.outcomes import measured, of_follow_up
-from crcflow.models.ascca.products import ORIGINS_OF, expect
 from crcflow.models.ascca.states import DIAGNOSED, STAGES, STATE_COUNT, YEARS
+from crcflow.numerics.arrays import Array, Columns
 
 _CHUNK = 256  # sets at a time, which bounds memory
 # Product k is 1 for a person with no diagnosis, or with a new one in a stage up to k.

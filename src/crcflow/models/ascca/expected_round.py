@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array, Columns
 from crcflow.models.ascca.counters import GROUPS, MOST_COUNTED, Finding
 from crcflow.models.ascca.design import Design
 from crcflow.models.ascca.disease import read_disease
+from crcflow.models.ascca.lesion_products import ORIGINS_OF, expect
 from crcflow.models.ascca.outcomes import RATIOS, of_round
-from crcflow.models.ascca.products import ORIGINS_OF, expect
 from crcflow.models.ascca.states import DIAGNOSED, STATE_COUNT, states_of
+from crcflow.numerics.arrays import Array, Columns
 
 _UNDIAGNOSED = np.arange(STATE_COUNT) < DIAGNOSED
 _IN_PATHWAY = (states_of("adenoma", "cancer"), states_of("hp", "ssa", "cancer"))

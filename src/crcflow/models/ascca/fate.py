@@ -2,9 +2,6 @@
 
 from typing import NamedTuple
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper
-from crcflow.basics.streams import uniform
 from crcflow.models.ascca.counters import (
     ADENOMA_YEARS,
     CANCER_DEATHS,
@@ -17,6 +14,9 @@ from crcflow.models.ascca.counters import (
 )
 from crcflow.models.ascca.person import NEVER, SURVIVAL, Body, Person, Population, below
 from crcflow.models.ascca.states import YEARS, YEARS_AT_RISK
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper
+from crcflow.numerics.streams import uniform
 
 
 class Fate(NamedTuple):

@@ -7,9 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numba import prange
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper, kernel, routine
-from crcflow.basics.streams import person_stream
+from crcflow.contract.model import Simulated
 from crcflow.models.ascca import counters
 from crcflow.models.ascca.design import Design
 from crcflow.models.ascca.fate import count_fate, first_cancer
@@ -28,7 +26,9 @@ from crcflow.models.ascca.programme import screen
 from crcflow.models.ascca.states import YEARS
 from crcflow.models.ascca.strategy import Strategies, read_strategies
 from crcflow.models.ascca.visit import Patient
-from crcflow.models.contract import Simulated
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper, kernel, routine
+from crcflow.numerics.streams import person_stream
 
 # Counts are whole numbers, so their totals do not depend on blocks or threads.
 BLOCKS = 64

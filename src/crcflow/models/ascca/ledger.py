@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crcflow.basics.arrays import Array, Columns
 from crcflow.models.ascca import counters
 from crcflow.models.ascca.design import Design
 from crcflow.models.ascca.individual import simulate_together
 from crcflow.models.ascca.outcomes import USE
 from crcflow.models.ascca.states import STAGES, YEARS
+from crcflow.numerics.arrays import Array, Columns
 
 
 def run(arms: Sequence[tuple[Array, Design]], people: int, seeds: Array) -> list[Columns]:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
+from crcflow.contract.model import Outcome
 from crcflow.models.ascca import counters
 from crcflow.models.ascca.counters import MOST_COUNTED, Finding
 from crcflow.models.ascca.design import Design
 from crcflow.models.ascca.states import AGE_BANDS, FIRST_AGE, PATHWAYS, SEXES, STAGES, YEARS
-from crcflow.models.contract import Outcome
+from crcflow.numerics.arrays import Array
 
 RATE, PER = "per 100,000 a year", 100_000
 USE = {

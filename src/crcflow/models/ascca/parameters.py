@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from crcflow.basics.errors import InputError
+from crcflow.contract.model import PROPORTION, Parameter
+from crcflow.messages.errors import InputError
 from crcflow.models.ascca.states import AGE_BANDS, LAST_AGE, SEXES, SIZES, STAGES
-from crcflow.models.contract import PROPORTION, Parameter
 
 ONSET_AGES = {"adenoma": (20, 40, 50, 55, 60, 65, 70, 75), "hp": AGE_BANDS, "ssa": AGE_BANDS}
 LESION_LABELS = {"adenoma": "Adenoma", "hp": "HP", "ssa": "SSA"}

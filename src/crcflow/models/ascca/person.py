@@ -10,10 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper, routine
-from crcflow.basics.elementary import exp, log
-from crcflow.basics.streams import Stream, two_uniforms, uniform
 from crcflow.models.ascca.design import Design
 from crcflow.models.ascca.disease import dead_of_cancer, read_disease
 from crcflow.models.ascca.states import (
@@ -27,6 +23,10 @@ from crcflow.models.ascca.states import (
     STATE_COUNT,
     YEARS,
 )
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper, routine
+from crcflow.numerics.elementary import exp, log
+from crcflow.numerics.streams import Stream, two_uniforms, uniform
 
 NEVER = 10_000
 LESIONS = 2 * YEARS  # numbered by pathway, then in order of onset

@@ -2,9 +2,6 @@
 
 from typing import Any
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper
-from crcflow.basics.streams import two_uniforms
 from crcflow.models.ascca import counters
 from crcflow.models.ascca.fate import Fate, first_cancer
 from crcflow.models.ascca.person import NEVER, Body, Person, Population, admit
@@ -19,6 +16,9 @@ from crcflow.models.ascca.visit import (
     luck,
     resect,
 )
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper
+from crcflow.numerics.streams import two_uniforms
 
 
 @helper

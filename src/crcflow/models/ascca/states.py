@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
+from crcflow.numerics.arrays import Array
 
 FIRST_AGE, LAST_AGE = 20, 90
 YEARS = LAST_AGE - FIRST_AGE

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
 from crcflow.models.ascca.accuracy import chances
 from crcflow.models.ascca.design import Design, Screening, Surveillance
 from crcflow.models.ascca.person import NEVER
@@ -19,6 +18,7 @@ from crcflow.models.ascca.states import (
     STATE_COUNT,
     YEARS,
 )
+from crcflow.numerics.arrays import Array
 
 FIRST, SECOND, COLONOSCOPY, WATCH = range(4)  # the roles of `Screening.tests`
 _REMOVED_BELOW = {"none": ADENOMA, "adenomas": SMALL_HP, "all": CANCER}  # states

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper
-from crcflow.basics.streams import two_uniforms, uniform
 from crcflow.models.ascca import counters
 from crcflow.models.ascca.counters import MEMBERS, MOST_COUNTED
 from crcflow.models.ascca.person import FIRST_FREE_SLOT, Body, Person
 from crcflow.models.ascca.states import CANCER, IS_ADVANCED, SMALL_HP, SMALL_SSA, YEARS
 from crcflow.models.ascca.strategy import COLONOSCOPY, FIRST, SECOND, WATCH, Strategies
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper
+from crcflow.numerics.streams import two_uniforms, uniform
 
 # Strategies share these numbers: a person has the same luck in the same test at the same age.
 HABITS, _OFFER = FIRST_FREE_SLOT, FIRST_FREE_SLOT + 1

@@ -5,7 +5,7 @@ The engines are imported on first use, so that checking a config does not load n
 
 from collections.abc import Sequence
 
-from crcflow.basics.arrays import Array, Columns
+from crcflow.contract.model import Histories, Model, Simulated
 from crcflow.models.ccsure.declaration import (
     AVERTED,
     CURVES,
@@ -15,7 +15,7 @@ from crcflow.models.ccsure.declaration import (
     check_sites,
 )
 from crcflow.models.ccsure.design import Design
-from crcflow.models.contract import Histories, Model, Simulated
+from crcflow.numerics.arrays import Array, Columns
 
 
 def _expected(sets: Array, design: Design) -> Columns:

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from crcflow.basics.errors import InputError
-from crcflow.models.contract import PROPORTION, Curve, Outcome, Parameter
+from crcflow.contract.model import PROPORTION, Curve, Outcome, Parameter
+from crcflow.messages.errors import InputError
 
 WEEKS_PER_YEAR = 52
 WEEKS_PER_MONTH = WEEKS_PER_YEAR / 12

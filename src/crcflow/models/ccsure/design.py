@@ -6,12 +6,12 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError, located, require_known
-from crcflow.basics.schema import Schema
+from crcflow.contract.schedule import visit_months
+from crcflow.messages.errors import InputError, located, require_known
 from crcflow.models.ccsure.declaration import WEEKS_PER_MONTH, WEEKS_PER_YEAR
 from crcflow.models.ccsure.workup import ENTRIES, Step, Workup, check_workup, compile_workup
-from crcflow.models.schedule import visit_months
+from crcflow.numerics.arrays import Array
+from crcflow.schema import Schema
 
 MOST_YEARS = 30
 STAGES = (1, 2, 3)

@@ -9,8 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper, routine
 from crcflow.models.ccsure.declaration import (
     REFERENCE_AGE,
     REFERENCE_MONTH,
@@ -21,6 +19,8 @@ from crcflow.models.ccsure.declaration import (
     WEEKS_PER_MONTH,
 )
 from crcflow.models.ccsure.workup import EQUIVOCAL, LIVER, NEGATIVE, POSITIVE, RESULTS, Workup
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper, routine
 
 PATTERNS = 16
 _CHEST, _LIVER, _ABDOMEN, _LUMEN = 1, 2, 4, 8

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from crcflow.basics.arrays import Array, Columns
 from crcflow.models.ccsure import declaration as column
 from crcflow.models.ccsure.declaration import (
     AVERTED,
@@ -15,6 +14,7 @@ from crcflow.models.ccsure.declaration import (
 from crcflow.models.ccsure.design import Design, Plan
 from crcflow.models.ccsure.disease import as_numbers
 from crcflow.models.ccsure.weekly import COLUMNS, fill_ledger
+from crcflow.numerics.arrays import Array, Columns
 
 
 def run(sets: Array, design: Design) -> Columns:

@@ -3,9 +3,7 @@
 import numpy as np
 from numba import prange
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper, kernel
-from crcflow.basics.streams import person_stream
+from crcflow.contract.model import Histories, Simulated
 from crcflow.models.ccsure import declaration as column
 from crcflow.models.ccsure.declaration import (
     AVERTED,
@@ -20,7 +18,9 @@ from crcflow.models.ccsure.design import Design, Plan
 from crcflow.models.ccsure.disease import as_numbers, read_disease, read_tables
 from crcflow.models.ccsure.patient import Patient, Setting, follow_patient
 from crcflow.models.ccsure.workup import Workup
-from crcflow.models.contract import Histories, Simulated
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper, kernel
+from crcflow.numerics.streams import person_stream
 
 _PEOPLE_PER_BLOCK, _MOST_BLOCKS = 10_000, 64
 _MILESTONES = ("Detectable", "Unresectable", "Diagnosed")

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crcflow.basics.arrays import Array, Columns
 from crcflow.models.ccsure import declaration as column
 from crcflow.models.ccsure import weekly
 from crcflow.models.ccsure.declaration import TESTS
 from crcflow.models.ccsure.design import Design
 from crcflow.models.ccsure.expected import ledger_of
+from crcflow.numerics.arrays import Array, Columns
 
 
 def run(arms: Sequence[tuple[Array, Design]], people: int, seeds: Array) -> list[Columns]:

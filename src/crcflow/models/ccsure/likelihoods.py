@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit, logit, logsumexp
 
-from crcflow.basics.arrays import Array, Columns
 from crcflow.estimation.fit import Fit
 from crcflow.estimation.likelihood import Coefficient, Evaluation
 from crcflow.estimation.multistate.baselines import baseline
@@ -15,6 +14,7 @@ from crcflow.estimation.multistate.structure import Hazard, Structure
 from crcflow.estimation.optimiser import climb
 from crcflow.estimation.profile import examine
 from crcflow.models.ccsure.declaration import REFERENCE_MONTH, RISK_MONTH
+from crcflow.numerics.arrays import Array, Columns
 
 CLEAR, RESECTABLE, UNRESECTABLE, DEAD = range(4)
 PROGRESSION = Structure(

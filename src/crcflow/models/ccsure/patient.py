@@ -6,13 +6,13 @@ Disease runs in continuous time. Tests are done at the ends of weeks.
 import math
 from typing import NamedTuple
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper
-from crcflow.basics.streams import Stream, exponential, two_uniforms
 from crcflow.models.ccsure.declaration import FALSE_DIAGNOSES, FALSE_POSITIVES, FIRST_TEST
 from crcflow.models.ccsure.design import Plan
 from crcflow.models.ccsure.disease import PATTERNS, Disease, Tables, time_of_exposure
 from crcflow.models.ccsure.workup import DIAGNOSIS, ENTRIES, MOST_STEPS, POSITIVE, Workup
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper
+from crcflow.numerics.streams import Stream, exponential, two_uniforms
 
 # Slots of a patient's random stream. Each week then has one for symptoms, and one for each test.
 _RECURS, _SITES, _PROGRESSES, _OTHER_CAUSE, _CANCER, _AFTER_SURGERY, _WEEKLY = range(7)

@@ -9,7 +9,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.covariates import Covariate
 from crcflow.estimation.multistate.structure import Panel, exact_readings
 from crcflow.models.ccsure.declaration import REFERENCE_AGE, REFERENCE_MONTH
@@ -22,6 +21,7 @@ from crcflow.models.ccsure.likelihoods import (
     recurrence_curve,
     stage_ratios,
 )
+from crcflow.numerics.arrays import Array
 
 VISITS = np.array([3, 6, 9, 12, 18, 24, 30, 36, 42, 48, 54, 60])  # months
 _STAGES, _AGE_SD = (0.311, 0.350, 0.339), 10

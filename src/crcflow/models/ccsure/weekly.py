@@ -12,8 +12,6 @@ from typing import NamedTuple
 import numpy as np
 from numba import prange
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import adder, helper, kernel, routine
 from crcflow.models.ccsure import declaration as column
 from crcflow.models.ccsure.declaration import TOTALS, WEEKS_PER_MONTH, WEEKS_PER_YEAR
 from crcflow.models.ccsure.design import Plan
@@ -26,6 +24,8 @@ from crcflow.models.ccsure.disease import (
     read_tables,
 )
 from crcflow.models.ccsure.workup import DIAGNOSIS, ENTRIES, NEGATIVE, RESULTS, SCHEDULE, Workup
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import adder, helper, kernel, routine
 
 # The ledger's columns go on from those of the totals: years in each state.
 YEARS_HIDDEN, YEARS_AFTER_SURGERY, YEARS_PALLIATIVE, COLUMNS = range(len(TOTALS), len(TOTALS) + 4)

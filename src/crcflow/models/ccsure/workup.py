@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError, located, require_known
-from crcflow.basics.schema import Schema
+from crcflow.messages.errors import InputError, located, require_known
 from crcflow.models.ccsure.declaration import PARAMETERS, REPEAT_WAITS, TESTS, WAITS
+from crcflow.numerics.arrays import Array
+from crcflow.schema import Schema
 
 RESULTS = ("negative", "equivocal", "liver", "positive")
 NEGATIVE, EQUIVOCAL, LIVER, POSITIVE = range(len(RESULTS))

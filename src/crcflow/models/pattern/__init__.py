@@ -5,10 +5,10 @@ The engines are imported on first use, so that checking a config does not load n
 
 from collections.abc import Sequence
 
-from crcflow.basics.arrays import Array, Columns
-from crcflow.models.contract import Model, Simulated
+from crcflow.contract.model import Model, Simulated
 from crcflow.models.pattern.declaration import CURVES, ITEMS, OUTCOMES, PARAMETERS, check_values
 from crcflow.models.pattern.design import Design
+from crcflow.numerics.arrays import Array, Columns
 
 
 def _expected(sets: Array, design: Design) -> Columns:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from crcflow.basics.errors import InputError
-from crcflow.models.contract import Curve, Outcome, Parameter
+from crcflow.contract.model import Curve, Outcome, Parameter
+from crcflow.messages.errors import InputError
 
 BANDS = tuple(range(50, 95, 5))  # of age; the first takes in the younger, and the last the older
 FEATURES: dict[str, tuple[object, ...]] = {

@@ -8,9 +8,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError
-from crcflow.basics.schema import Schema
+from crcflow.messages.errors import InputError
 from crcflow.models.pattern.declaration import (
     BANDS,
     BIOMARKERS,
@@ -20,6 +18,8 @@ from crcflow.models.pattern.declaration import (
     OLDEST,
     TREATMENTS,
 )
+from crcflow.numerics.arrays import Array
+from crcflow.schema import Schema
 
 SUBGROUPS = [dict(zip(FEATURES, own, strict=True)) for own in product(*FEATURES.values())]
 _ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])

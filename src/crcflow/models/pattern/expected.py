@@ -9,9 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numba import prange
 
-from crcflow.basics.arrays import Array, Columns
-from crcflow.basics.compiled import adder, helper, kernel
-from crcflow.basics.elementary import expm1
 from crcflow.models.pattern import declaration as column
 from crcflow.models.pattern.declaration import EARLY_MONTHS
 from crcflow.models.pattern.design import Design
@@ -25,6 +22,9 @@ from crcflow.models.pattern.groups import (
     groups_of,
     outcomes_of,
 )
+from crcflow.numerics.arrays import Array, Columns
+from crcflow.numerics.compiled import adder, helper, kernel
+from crcflow.numerics.elementary import expm1
 
 _CHUNK = 256  # sets at a time, which bounds memory
 _TINY = 1e-300

@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper
 from crcflow.estimation.families import FAMILIES, GOMPERTZ, WEIBULL
 from crcflow.estimation.hazards import Curve, log_survival
 from crcflow.models.pattern import declaration as column
@@ -21,6 +19,8 @@ from crcflow.models.pattern.declaration import (
     TRANSITIONS,
 )
 from crcflow.models.pattern.design import SUBGROUPS, Design
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper
 
 RECURRENCE, OTHER_CAUSE, AFTER_RECURRENCE = range(len(TRANSITIONS))
 _NEWTON_STEPS, _NEWTON_GAP = 100, 1e-7  # it rises steadily; one more step squares the gap

@@ -3,10 +3,7 @@
 import numpy as np
 from numba import prange
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper, kernel
-from crcflow.basics.streams import Stream, exponential, person_stream, uniform
-from crcflow.models.contract import Simulated
+from crcflow.contract.model import Simulated
 from crcflow.models.pattern import declaration as column
 from crcflow.models.pattern.declaration import EARLY_MONTHS
 from crcflow.models.pattern.design import Design
@@ -20,6 +17,9 @@ from crcflow.models.pattern.groups import (
     groups_of,
     outcomes_of,
 )
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper, kernel
+from crcflow.numerics.streams import Stream, exponential, person_stream, uniform
 
 _CHUNK = 256
 _SUBGROUP, _FIRST_EVENT, _WHICH, _DEATH, _CAUSE = range(5)  # slots of a patient's random stream

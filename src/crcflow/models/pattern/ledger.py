@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crcflow.basics.arrays import Array, Columns
 from crcflow.models.pattern import declaration as column
 from crcflow.models.pattern.design import Design
 from crcflow.models.pattern.expected import ledger_of
+from crcflow.numerics.arrays import Array, Columns
 
 
 def run(arms: Sequence[tuple[Array, Design]], people: int, seeds: Array) -> list[Columns]:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from crcflow.basics.arrays import Array, Columns
 from crcflow.estimation.families import FAMILIES, Wait
 from crcflow.models.pattern.declaration import DISTRIBUTIONS, EARLY_MONTHS, TRANSITIONS
 from crcflow.models.pattern.design import Design
 from crcflow.models.pattern.groups import AGES, COVARIATE_VALUES, groups_of
+from crcflow.numerics.arrays import Array, Columns
 
 _FOLLOW_UP = 36, 120  # months; assumed
 

@@ -5,10 +5,10 @@ The engines are imported on first use, so that checking a config does not load n
 
 from collections.abc import Sequence
 
-from crcflow.basics.arrays import Array, Columns
-from crcflow.models.contract import Histories, Model, Simulated
+from crcflow.contract.model import Histories, Model, Simulated
 from crcflow.models.rose.declaration import ITEMS, OUTCOMES, PARAMETERS, check_sites
 from crcflow.models.rose.design import Design
+from crcflow.numerics.arrays import Array, Columns
 
 
 def _expected(sets: Array, design: Design) -> Columns:

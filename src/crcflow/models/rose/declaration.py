@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from crcflow.basics.errors import InputError
-from crcflow.models.contract import Outcome, Parameter
+from crcflow.contract.model import Outcome, Parameter
+from crcflow.messages.errors import InputError
 
 CYCLES = 20
 CYCLES_PER_YEAR = 4

@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from pydantic import field_validator
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError, located, require_known
-from crcflow.basics.schema import Schema
+from crcflow.contract.schedule import visit_months
+from crcflow.messages.errors import InputError, located, require_known
 from crcflow.models.rose.declaration import CYCLES, MONTHS_PER_CYCLE, TESTS
-from crcflow.models.schedule import visit_months
+from crcflow.numerics.arrays import Array
+from crcflow.schema import Schema
 
 
 class Plan(NamedTuple):

@@ -5,8 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper, routine
 from crcflow.models.rose.declaration import (
     CYCLES,
     MONTHS_PER_CYCLE,
@@ -16,6 +14,8 @@ from crcflow.models.rose.declaration import (
     WEEKS_PER_CYCLE,
 )
 from crcflow.models.rose.design import Plan
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper, routine
 
 SITE_COUNT = len(SITES)
 NO_DISEASE = SITE_COUNT  # the last row of a table by site

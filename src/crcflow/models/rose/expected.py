@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import prange
 
-from crcflow.basics.arrays import Array, Columns
-from crcflow.basics.compiled import helper, kernel, routine
 from crcflow.models.rose.declaration import (
     CYCLES,
     CYCLES_PER_YEAR,
@@ -36,7 +34,9 @@ from crcflow.models.rose.onset import (
     diagnosed_alive,
     symptom_free,
 )
-from crcflow.models.rose.panels import NODES, panel_edges, panel_rule
+from crcflow.models.rose.quadrature import NODES, panel_edges, panel_rule
+from crcflow.numerics.arrays import Array, Columns
+from crcflow.numerics.compiled import helper, kernel, routine
 
 
 class Missed(NamedTuple):

@@ -3,14 +3,14 @@
 import numpy as np
 from numba import prange
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import kernel
-from crcflow.basics.streams import person_stream
-from crcflow.models.contract import Histories
+from crcflow.contract.model import Histories
 from crcflow.models.rose.declaration import CYCLES, CYCLES_PER_YEAR
 from crcflow.models.rose.design import Design, Plan
 from crcflow.models.rose.disease import read_disease, read_sites
 from crcflow.models.rose.patient import STATES, follow_patient, state_at
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import kernel
+from crcflow.numerics.streams import person_stream
 
 _MILESTONES = ("Detectable", "Unresectable", "Symptoms")
 

@@ -3,10 +3,7 @@
 import numpy as np
 from numba import prange
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper, kernel
-from crcflow.basics.streams import person_stream
-from crcflow.models.contract import Simulated
+from crcflow.contract.model import Simulated
 from crcflow.models.rose.declaration import (
     CYCLES,
     CYCLES_PER_YEAR,
@@ -27,6 +24,9 @@ from crcflow.models.rose.patient import (
     follow_patient,
     state_at,
 )
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper, kernel
+from crcflow.numerics.streams import person_stream
 
 # Tallies are whole numbers, so their totals do not depend on how people are split into blocks.
 _PEOPLE_PER_BLOCK = 10_000

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crcflow.basics.arrays import Array, Columns
-from crcflow.basics.compiled import helper, kernel
-from crcflow.basics.streams import person_stream
 from crcflow.models.rose.declaration import CYCLES_PER_YEAR, ITEMS, YEARS
 from crcflow.models.rose.design import Design, Plan
 from crcflow.models.rose.disease import read_disease, read_sites
 from crcflow.models.rose.patient import Patient, follow_patient
+from crcflow.numerics.arrays import Array, Columns
+from crcflow.numerics.compiled import helper, kernel
+from crcflow.numerics.streams import person_stream
 
 _LIVED, _AFTER_SALVAGE, _PALLIATIVE, _SALVAGES, _DEATHS, _WORKUPS, _FIRST_TEST = range(7)
 

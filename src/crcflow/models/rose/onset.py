@@ -9,10 +9,10 @@ expression gives the diagnoses that can lead to salvage.
 import math
 from typing import NamedTuple
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper
-from crcflow.basics.normal import TAIL, decayed_normal_cdf, normal_cdf
 from crcflow.models.rose.declaration import CYCLES, CYCLES_PER_YEAR, YEARS
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper
+from crcflow.numerics.normal import TAIL, decayed_normal_cdf, normal_cdf
 
 
 class Onset(NamedTuple):

@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-from crcflow.basics.compiled import helper
-from crcflow.basics.streams import Stream, exponential, normal, uniform
 from crcflow.models.rose.design import Plan
 from crcflow.models.rose.disease import NO_DISEASE, SITE_COUNT, Disease, Sites, window_end
+from crcflow.numerics.compiled import helper
+from crcflow.numerics.streams import Stream, exponential, normal, uniform
 
 STATES = (
     "No known recurrence",

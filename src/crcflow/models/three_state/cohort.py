@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.covariates import Covariate
+from crcflow.numerics.arrays import Array
 
 STATES = ("AF", "AA", "CRC")
 AF, AA, CRC = range(3)

@@ -13,14 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.compiled import helper, kernel, routine
-from crcflow.basics.elementary import exp, log
 from crcflow.estimation.families import GOMPERTZ, LOGLOGISTIC, LOGNORMAL, WEIBULL
 from crcflow.estimation.hazards import Curve, Curves, Slopes, event_at, log_failure, log_survival
 from crcflow.estimation.terms import Terms, empty_terms
 from crcflow.models.three_state.cohort import AA, CRC
 from crcflow.models.three_state.nodes import FIRST_NODE, NULL, OTHER_NULL, PLACE, RULES, WEIGHT
+from crcflow.numerics.arrays import Array
+from crcflow.numerics.compiled import helper, kernel, routine
+from crcflow.numerics.elementary import exp, log
 
 EITHER = -1  # as a finding: the adenoma began, whatever became of it
 _UNRESOLVED = 1e-4  # the most that the null rules may give; the error is about 1,000 times less

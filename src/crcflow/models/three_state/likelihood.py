@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.fit import Fit
 from crcflow.estimation.hazards import survived
 from crcflow.estimation.likelihood import Coefficient, Evaluation
@@ -16,6 +15,7 @@ from crcflow.estimation.terms import Terms, mixture, total
 from crcflow.models.three_state.cohort import AA, AF, CRC, Cohort
 from crcflow.models.three_state.integral import EITHER, integrate
 from crcflow.models.three_state.specification import NEVER_PROGRESS, TRANSITIONS, Specification
+from crcflow.numerics.arrays import Array
 
 # The second wait's shape coordinate, a shift of its level, and the share of the adenomas not seen
 # as cancer that are taken never to progress. Its hazard is level, then falling, then rising.

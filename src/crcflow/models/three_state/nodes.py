@@ -8,7 +8,7 @@ which give 0 for an integrand that it resolves.
 import numpy as np
 from scipy import special
 
-from crcflow.basics.arrays import Array
+from crcflow.numerics.arrays import Array
 
 
 def _gauss(nodes: int, left: int, right: int) -> Array:

@@ -8,12 +8,12 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy.special import logit
 
-from crcflow.basics.errors import InputError
-from crcflow.basics.schema import Schema
 from crcflow.estimation.covariates import Covariate
 from crcflow.estimation.families import FAMILIES, FamilyName
+from crcflow.messages.errors import InputError
 from crcflow.models.three_state.cohort import Cohort, observe
 from crcflow.models.three_state.specification import NEVER_PROGRESS, TRANSITIONS, Specification
+from crcflow.schema import Schema
 
 COVARIATE = "w"
 

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 from scipy.special import expit
 
-from crcflow.basics.arrays import Array
 from crcflow.estimation.covariates import Covariate, design_matrix
 from crcflow.estimation.families import FAMILIES, Wait
+from crcflow.numerics.arrays import Array
 
 TRANSITIONS = ("first", "second")
 PAPERS_DISTRIBUTIONS = ("exponential", "weibull")

@@ -7,8 +7,8 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.ticker import EngFormatter
 
-from crcflow.basics.distributions import Truncated
-from crcflow.basics.results import stack
+from crcflow.files.results import stack
+from crcflow.numerics.distributions import Truncated
 from crcflow.report.figures.intervals import draw_intervals, interval_figure, panel_height, series
 from crcflow.report.figures.style import (
     BY_METHOD,

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 
-from crcflow.basics.distributions import Truncated
-from crcflow.basics.results import stack
+from crcflow.files.results import stack
+from crcflow.numerics.distributions import Truncated
 from crcflow.report.figures.style import BY_METHOD, LIGHT, Drawn, legend, panels, scale_to_prior
 from crcflow.report.labels import Labels
 from crcflow.study.parameter_sets import ParameterSets

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from crcflow.analysis.recovery import WIDEST
-from crcflow.basics.arrays import Z_95
+from crcflow.numerics.arrays import Z_95
 from crcflow.report.figures.intervals import draw_intervals
 from crcflow.report.figures.style import GREY, SERIES, Drawn, legend, panels, synthetic
 from crcflow.report.labels import Labels

@@ -17,9 +17,9 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from crcflow.basics.atomic import atomically
-from crcflow.basics.distributions import Distribution
-from crcflow.basics.results import write_table
+from crcflow.files.atomic import atomically
+from crcflow.files.results import write_table
+from crcflow.numerics.distributions import Distribution
 
 WIDTH = 7.1  # inches
 BLACK, GREY, LIGHT = "#000000", "#777777", "#d5d5d5"

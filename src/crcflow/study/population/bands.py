@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError
-from crcflow.basics.progress import UNDERSTOOD
-from crcflow.basics.wording import counted, listed
 from crcflow.files.columns import Column
+from crcflow.messages.errors import InputError
+from crcflow.messages.progress import UNDERSTOOD
+from crcflow.messages.wording import counted, listed
+from crcflow.numerics.arrays import Array
 from crcflow.study.population.labels import Span
 from crcflow.study.population.layouts import Kind, Layout, read_layout
 from crcflow.study.population.rows import (

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.errors import located, require_known
 from crcflow.files.columns import Column
 from crcflow.files.headers import Form
 from crcflow.files.sheets import Sheet, column_name, read_sheet
 from crcflow.files.workbooks import MERGED
+from crcflow.messages.errors import located, require_known
 from crcflow.study.population.labels import SEX_WORDS, age_of, sex_of
 from crcflow.study.population.sources import TableFile
 

@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from crcflow.basics.errors import InputError
-from crcflow.basics.progress import UNDERSTOOD
-from crcflow.basics.wording import listed
 from crcflow.files.columns import word_key
+from crcflow.messages.errors import InputError
+from crcflow.messages.progress import UNDERSTOOD
+from crcflow.messages.wording import listed
 from crcflow.study.population.bands import Band, Request, Strata, read_bands
 from crcflow.study.population.layouts import Kind
 from crcflow.study.population.registries import PERSON_YEARS, POPULATION

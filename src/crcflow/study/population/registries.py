@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError
-from crcflow.basics.progress import LOG, UNDERSTOOD
-from crcflow.basics.wording import listed
 from crcflow.files.columns import word_key
 from crcflow.files.sheets import column_name
+from crcflow.messages.errors import InputError
+from crcflow.messages.progress import LOG, UNDERSTOOD
+from crcflow.messages.wording import listed
+from crcflow.numerics.arrays import Array
 from crcflow.study.population.bands import Band, Request, Strata, Stratum, read_bands
 from crcflow.study.population.layouts import Kind
 from crcflow.study.population.sources import FilesBySex, TableFile

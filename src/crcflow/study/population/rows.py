@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError
-from crcflow.basics.progress import LOG
 from crcflow.files.columns import Column
 from crcflow.files.sheets import Sheet
+from crcflow.messages.errors import InputError
+from crcflow.messages.progress import LOG
+from crcflow.numerics.arrays import Array
 from crcflow.study.population.labels import Span, age_of, are_group_numbers, sex_of, spans_of
 from crcflow.study.population.layouts import Kind, Layout
 

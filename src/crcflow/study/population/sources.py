@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Discriminator, Tag, model_validator
 
-from crcflow.basics.schema import Schema, merged
+from crcflow.schema import Schema, merged
 
 SEXES = ("men", "women")
 

@@ -9,15 +9,15 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError
-from crcflow.basics.progress import LOG, UNDERSTOOD
-from crcflow.basics.wording import counted, listed
 from crcflow.estimation.covariates import Covariate
 from crcflow.files.columns import SPREADSHEET_ERROR, Column
 from crcflow.files.datasets import of_frame
 from crcflow.files.headers import Form, Lacking
 from crcflow.files.sheets import Sheet, read_sheet, sheet_of
+from crcflow.messages.errors import InputError
+from crcflow.messages.progress import LOG, UNDERSTOOD
+from crcflow.messages.wording import counted, listed
+from crcflow.numerics.arrays import Array
 from crcflow.study.records.cells import BLANK, Cells
 
 MISSED = "missed visit"

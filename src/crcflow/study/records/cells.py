@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import unknown
 from crcflow.files.numbers import why_no_number
 from crcflow.files.sheets import Sheet
 from crcflow.files.tables import MISSING
+from crcflow.messages.errors import unknown
+from crcflow.numerics.arrays import Array
 
 DASHES = "-\N{EN DASH}\N{EM DASH}\N{MINUS SIGN}"
 UNKNOWN = rf"{MISSING}|<na>|#null!|\?|\.[a-z_]?"  # the last are Stata's and SAS's

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError, located, require_known
-from crcflow.basics.wording import listed
 from crcflow.estimation.covariates import Covariate, level_key
 from crcflow.files.columns import SPREADSHEET_ERROR, Column, word_key
 from crcflow.files.numbers import read_numbers, why_no_number
 from crcflow.files.sheets import column_name
+from crcflow.messages.errors import InputError, located, require_known
+from crcflow.messages.wording import listed
+from crcflow.numerics.arrays import Array
 from crcflow.study.options import Reading
 from crcflow.study.records.audit import Audit, first_rows
 from crcflow.study.records.cells import BLANK, DASHES, UNKNOWN, Cells

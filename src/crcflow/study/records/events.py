@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError
-from crcflow.basics.wording import counted, listed
 from crcflow.files.columns import SPREADSHEET_ERROR, Column, word_key
 from crcflow.files.numbers import why_no_number
+from crcflow.messages.errors import InputError
+from crcflow.messages.wording import counted, listed
+from crcflow.numerics.arrays import Array
 from crcflow.study.records.audit import are_stray
 from crcflow.study.records.cells import Cells
 

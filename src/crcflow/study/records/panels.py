@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError, located, require_known, unknown
-from crcflow.basics.wording import counted
 from crcflow.estimation.covariates import Covariate
 from crcflow.estimation.multistate.structure import Panel, Structure, exact_readings
 from crcflow.files.columns import word_key
 from crcflow.files.sheets import needing
+from crcflow.messages.errors import InputError, located, require_known, unknown
+from crcflow.messages.wording import counted
+from crcflow.numerics.arrays import Array
 from crcflow.study.options import Reading, StateWords, Text, VisitColumns
 from crcflow.study.records import cells
 from crcflow.study.records.audit import Audit, Problem, open_records

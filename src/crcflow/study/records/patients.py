@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.wording import counted
 from crcflow.estimation.covariates import Covariate
 from crcflow.files.sheets import Sheet
+from crcflow.messages.wording import counted
+from crcflow.numerics.arrays import Array
 from crcflow.study.options import Reading
 from crcflow.study.records.audit import Audit, Problem
 from crcflow.study.records.cells import TIMES, Cells, Parser

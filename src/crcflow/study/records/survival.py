@@ -8,12 +8,12 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError
-from crcflow.basics.schema import Schema
 from crcflow.estimation.survival import Sample
 from crcflow.files.numbers import read_numbers
 from crcflow.files.sheets import Sheet, column_name, needing
+from crcflow.messages.errors import InputError
+from crcflow.numerics.arrays import Array
+from crcflow.schema import Schema
 from crcflow.study.options import EventReading
 from crcflow.study.records.audit import open_records
 from crcflow.study.records.cells import Parser, duration, end_if_any, time, time_if_any

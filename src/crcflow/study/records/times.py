@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crcflow.basics.arrays import Array
-from crcflow.basics.errors import InputError, located
 from crcflow.files.dates import day_comes_first, is_date, read_date
 from crcflow.files.numbers import read_numbers, why_no_number
 from crcflow.files.sheets import Sheet
+from crcflow.messages.errors import InputError, located
+from crcflow.numerics.arrays import Array
 from crcflow.study.options import DAYS, Reading
 from crcflow.study.records.audit import Audit
 from crcflow.study.records.cells import Cells

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from crcflow.basics.arrays import Array, dense_ranks
+from crcflow.numerics.arrays import Array, dense_ranks
 from crcflow.study.records.audit import MISSED, Audit
 
 

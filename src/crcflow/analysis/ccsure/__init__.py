@@ -1,1 +1,0 @@
-"""CCSuRe's fits to patient records, real and synthetic."""

@@ -1,0 +1,1 @@
+"""What a model provides, and how it is found and run."""

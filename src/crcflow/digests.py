@@ -1,0 +1,70 @@
+"""Digests of code and files, so that an edit invalidates exactly what depends on it."""
+
+import ast
+import hashlib
+import json
+import os
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from crcflow.messages.errors import InputError
+
+PACKAGE = Path(__file__).parent
+_AT_START = "CRCFLOW_INPUTS"  # in the environment, which jobs inherit
+
+
+def module_file(module: str) -> Path | None:
+    """The file of a crcflow module; None for anything else."""
+    top, *parts = module.split(".")
+    if top != PACKAGE.name:
+        return None
+    base = PACKAGE.joinpath(*parts)
+    return next((p for p in (base / "__init__.py", base.with_suffix(".py")) if p.is_file()), None)
+
+
+def code_digest(modules: Iterable[str] = (), files: Iterable[Path] = ()) -> str:
+    """Digest of this code and all of crcflow that it imports. Comments and layout do not count."""
+    pending = [*files, *filter(None, map(module_file, modules))]
+    digests: dict[Path, str] = {}
+    while pending:
+        path = pending.pop()
+        if path not in digests:
+            digests[path], imports = _parse(path.read_bytes())
+            pending.extend(imports)
+    return hashlib.sha256("".join(sorted(digests.values())).encode()).hexdigest()[:16]
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def note_inputs(paths: Iterable[Path]) -> None:
+    """Tell the jobs of this run what these files hold now."""
+    os.environ[_AT_START] = json.dumps({str(p.resolve()): file_digest(p)[:16] for p in paths})
+
+
+def require_unchanged(paths: Iterable[Path] | None = None) -> None:
+    """Refuse to go on if a file that was noted has changed since. By default, any of them."""
+    noted = json.loads(os.environ.get(_AT_START, "{}"))
+    for path in map(Path, noted) if paths is None else paths:
+        digest = noted.get(str(path.resolve()))
+        if digest and not (path.is_file() and file_digest(path).startswith(digest)):
+            raise InputError(
+                f"{path} changed after this run began, so this job would mix old and new inputs. "
+                "Run the same command again: it keeps the finished work that still holds."
+            )
+
+
+@cache
+def _parse(source: bytes) -> tuple[str, list[Path]]:
+    tree = ast.parse(source)
+    names = []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+    digest = hashlib.sha256(ast.dump(tree).encode()).hexdigest()
+    return digest, list(filter(None, map(module_file, names)))

@@ -1,0 +1,1 @@
+"""What users are told: errors, progress, and the wording that they share."""

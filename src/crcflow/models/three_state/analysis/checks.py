@@ -1,0 +1,54 @@
+"""Each fitted wait against the data, with no model."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from crcflow.estimation.turnbull import turnbull
+from crcflow.models.three_state.cohort import AA, AF, CRC, Cohort
+from crcflow.models.three_state.likelihood import ThreeStateLikelihood
+from crcflow.models.three_state.specification import Specification
+from crcflow.numerics.arrays import INTERVAL, Array
+from crcflow.study.targets import wilson_interval
+
+RESAMPLES = 200
+MOST_PEOPLE = 20_000  # in a Turnbull estimate; a larger group is sampled
+GAP_GROUPS = 4
+
+
+def onset_without_a_model(cohort: Cohort, times: Array, seed: int) -> pd.DataFrame:
+    """Turnbull's incidence with a bootstrap band. A cancer, too, means that an adenoma began."""
+    rng, clear = np.random.default_rng(seed), cohort.finding == AF
+    after = np.where(clear, cohort.last_visit, cohort.last_clear)
+    by = np.where(clear, np.inf, cohort.last_visit)
+    people = rng.permutation(len(cohort))[:MOST_PEOPLE]
+    whole = turnbull(after[people], by[people])
+    drawn = (rng.choice(people, len(people)) for _ in range(RESAMPLES))
+    low, high = np.quantile([turnbull(after[d], by[d]).at(times) for d in drawn], INTERVAL, axis=0)
+    table = pd.DataFrame({"time": times, "turnbull": whole.at(times), "low": low, "high": high})
+    return table[whole.converged & (times <= cohort.last_visit.max())]
+
+
+def cancer_share(cohort: Cohort, specification: Specification, point: Array) -> pd.DataFrame:
+    """Of the findings, by the gap since the visit before: all that informs the second wait."""
+    found = cohort.finding != AF
+    as_cancer, as_adenoma = (
+        ThreeStateLikelihood(replace(cohort, finding=found * state), specification).terms(point)
+        for state in (CRC, AA)
+    )
+    with np.errstate(invalid="ignore"):
+        expected = expit(as_cancer - as_adenoma)
+    gaps, rows = cohort.last_visit - cohort.last_clear, []
+    edges = np.quantile(gaps[found], np.arange(1, GAP_GROUPS) / GAP_GROUPS) if found.any() else []
+    groups = np.searchsorted(edges, gaps)
+    for group in np.unique(groups[found]):
+        own = found & (groups == group)
+        observed, people = np.mean(cohort.finding[own] == CRC), int(own.sum())
+        limits = wilson_interval(observed, people)
+        rows.append(
+            (gaps[own].min(), gaps[own].max(), people, observed, *limits, expected[own].mean())
+        )
+    columns = ["shortest_gap", "longest_gap", "findings", "observed", "low", "high", "expected"]
+    return pd.DataFrame(rows, columns=columns)

@@ -1,0 +1,148 @@
+"""A three-state study's opening answers. Every verdict and number comes from the results."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtr
+
+from crcflow.messages.wording import listed
+from crcflow.models.three_state.report.tables import percent
+from crcflow.report.results import Stored
+from crcflow.report.rows import figure
+from crcflow.report.verdicts import Answer, Finding, against_the_paper, answer, share, tally
+
+GOAL = 0.99  # the share of fits that should succeed at the largest size
+FEWEST_FITS = 50  # to judge the method by
+
+
+def warnings(results: Stored) -> Iterator[str]:
+    record = results.record("parameter_sets/mle")
+    if not record["converged"]:
+        yield " ".join(["The fit failed.", *record["failures"]])
+    if results.study["simulation"]:
+        fewest = results.table("simulation_success")["replicates"].min()
+        if fewest < FEWEST_FITS:
+            yield (
+                f"The simulation study has only {fewest} replicates of some models, too few to "
+                "judge bias or coverage. Raise simulation.replicates."
+            )
+
+
+def findings(results: Stored) -> list[Finding]:
+    found = (_estimates(results), _fit(results), _recovery(results), _paper(results))
+    return [finding for finding in found if finding]
+
+
+def _estimates(results: Stored) -> Finding:
+    record, study = results.record("parameter_sets/mle"), results.study
+    terms = record["specification"]["terms"]
+    counts, kind = record["findings"], "synthetic people" if study["synthetic"] else "people"
+    points = [
+        f"Of {record['n']:,} {kind}, {counts['AA']:,} had an advanced adenoma and "
+        f"{counts['CRC']:,} had cancer. The time to an adenoma is fitted as {record['first']}, "
+        f"and the time from there to cancer as {record['second']}."
+        + " Covariates are in brackets."
+        * bool(terms)
+    ]
+    table = results.table("incidence", measure="incidence").dropna(subset="estimate")
+    events = {
+        "first": ("an advanced adenoma", "baseline"),
+        "second": ("cancer", "the adenoma's onset"),
+    }
+    for transition, rows in table[table["time"] == table["time"].min()].groupby("transition"):
+        event, origin = events[transition]
+        values = listed(_incidence(row, len(rows) > 1) for row in rows.itertuples())
+        within = f"{rows['time'].iloc[0]:g} {study['time_unit']}"
+        text = f"The risk of {event} within {within} of {origin} is {values}."
+        if rows["extrapolated"].any():
+            text += " That is beyond the data, and so extrapolated."
+        if len(rows) > 1 and [transition, study["curves"]["by"]] not in terms:
+            text += " The model has no effect of these groups, so their likeness is assumed."
+        points.append(text)
+    profile = results.table("estimates", intervals="profile").set_index("parameter")
+    open_ended = profile.index[np.isinf(profile[["low", "high"]]).any(axis=1)]
+    if len(open_ended):
+        points.append(
+            f"The data set no limit on one side of {listed(open_ended)}. Rely on the curves within "
+            "the range of the data, not on single parameters."
+        )
+    points += record["cautions"]
+    bounded = np.isfinite(profile[["low", "high"]]).all(axis=None) and not record["cautions"]
+    verdict: Answer = "no" if not record["converged"] else "yes" if bounded else "partly"
+    return Finding("Can both times be estimated?", verdict, "waits", points)
+
+
+def _incidence(row: Any, named: bool) -> str:
+    limits = f" ({100 * row.low:.1f} to {percent(row.high)})" if pd.notna(row.low) else ""
+    return f"{percent(row.estimate)}{limits}" + f" with {row.group}" * named
+
+
+def _fit(results: Stored) -> Finding | None:
+    onset = results.table("diagnostics/turnbull", tabulated=True)
+    cancer = results.table("diagnostics/cancer_share")
+    if not results.record("parameter_sets/mle")["converged"] or onset.empty:
+        return None
+    first = onset["fitted"].between(onset["low"], onset["high"])
+    second = cancer["expected"].between(cancer["low"], cancer["high"])
+    gap = 100 * (onset["fitted"] - onset["turnbull"]).abs().max()
+    points = [
+        "The fitted time to an adenoma lies inside the band of the model-free Turnbull estimate at "
+        f"{share(first)} tabulated points. The largest gap is {figure(gap, 2)} percentage points.",
+        "The fitted share of findings that are cancer lies inside the observed 95% interval in "
+        f"{share(second)} groups of time between visits.",
+    ]
+    checks = pd.concat([first, second] if len(cancer) > 1 else [first])
+    verdict = answer(checks)
+    if len(cancer) == 1:  # which any fit matches
+        points[1] = "The time to cancer cannot be checked: the gaps between visits do not differ."
+        verdict = "no" if verdict == "no" else "partly"
+    return Finding("Does the model fit?", verdict, "fit", points, tally(checks, "points met"))
+
+
+def _recovery(results: Stored) -> Finding | None:
+    if not results.study["simulation"]:
+        return None
+    people = max(results.study["simulation"]["people"])
+    fits = results.table("simulation_success", people=people)
+    table = results.table("simulation", people=people).dropna(subset="coverage")
+    reliable, worst = fits["success"] >= GOAL, fits.loc[fits["success"].idxmin()]
+    text = (
+        f"With {people:,} synthetic people, at least {GOAL:.0%} of fits succeed in "
+        f"{share(reliable)} pairs of model and scenario."
+    )
+    if worst["success"] < 1:
+        text += f" The lowest is {percent(worst['success'])}, in {_cell(worst)}."
+    if fits["published_success"].notna().any():
+        text += f" The paper's lowest is {percent(fits['published_success'].min())}."
+    # Short by more than chance: a one-sided test, at 5% over all the parameters together.
+    tail = bdtr(np.round(table["coverage"] * table["fits"]), table["fits"], 0.95)
+    short = table[tail < 0.05 / max(len(table), 1)]
+    points = [text]
+    if len(table):
+        names = [
+            f"{r['parameter']} in {_cell(r)} ({percent(r['coverage'])})"
+            for _, r in short.iterrows()
+        ]
+        points.append(
+            f"Their 95% Wald intervals hold the true value {percent(table['coverage'].mean())} of "
+            f"the time, on average over {len(table)} parameters. "
+            + (
+                f"Short by more than chance: {listed(names)}."
+                if names
+                else "No parameter is short by more than chance."
+            )
+        )
+    verdict = answer(reliable)
+    if verdict == "yes" and (len(short) or fits["replicates"].min() < FEWEST_FITS):
+        verdict = "partly"
+    return Finding("Does the method recover known values?", verdict, "simulation", points)
+
+
+def _cell(row: pd.Series) -> str:
+    return f"{row['model']} of scenario {row['scenario']}"
+
+
+def _paper(results: Stored) -> Finding | None:
+    return against_the_paper(results.table("claims"))

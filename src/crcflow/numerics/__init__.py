@@ -1,0 +1,1 @@
+"""Arrays, distributions, random streams and compilation."""

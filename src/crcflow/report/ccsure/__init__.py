@@ -1,1 +1,0 @@
-"""CCSuRe's own figure."""

@@ -1,1 +1,0 @@
-"""A CCSuRe study's patient records."""

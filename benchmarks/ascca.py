@@ -5,12 +5,13 @@ from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
+from crcflow.models.ascca.study.study import ScreeningStudy
 
 from benchmarks import ascca_yearly
 from benchmarks.measure import Row, memory_row, on_threads, seconds
+from crcflow.models.ascca.design import design_of
 from crcflow.models.ascca.individual import simulate
-from crcflow.models.ascca.study.loading import load_screening_study
-from crcflow.models.ascca.study.study import UNSCREENED, ScreeningStudy, design_of
+from crcflow.models.ascca.study.loading import UNSCREENED, load_study
 from crcflow.numerics.compiled import use_threads
 from crcflow.study.settings import Settings
 
@@ -80,4 +81,4 @@ def _screen(people: int) -> None:
 
 @cache
 def _study() -> ScreeningStudy:
-    return load_screening_study("ascca", Path(__file__).parents[1], Settings())
+    return load_study("ascca", Path(__file__).parents[1], Settings())

@@ -16,7 +16,7 @@ from crcflow import fit
 from crcflow.contract.arm import Arm
 from crcflow.models.ccsure.workup import ENTRIES
 from crcflow.numerics.compiled import use_threads
-from crcflow.study.project import load_simulated
+from crcflow.study.loading import load_study
 from crcflow.study.settings import Settings
 
 PEOPLE, LOOPED = 100_000, 10_000
@@ -33,7 +33,7 @@ write.csv(with(cav, data.frame(id = PTNUM, time = years, state)), row.names = FA
 
 def rows() -> Iterator[Row]:
     use_threads(1)
-    arm = load_simulated("ccsure", Path(__file__).parents[1], Settings()).arm("base")
+    arm = load_study("ccsure", Path(__file__).parents[1], Settings()).arm("base")
     simulate = partial(arm.simulate, {}, PEOPLE, np.ones(1, np.uint64))
     tasks = partial(event_loop, arm, LOOPED), simulate, partial(arm.mean, {}, 0)
     plain, own, exact = seconds(*tasks, turns=7)

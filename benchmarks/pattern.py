@@ -8,13 +8,13 @@ from benchmarks import pattern_dense
 from benchmarks.measure import Row, seconds
 from crcflow.models.pattern.design import SUBGROUPS
 from crcflow.numerics.compiled import use_threads
-from crcflow.study.project import load_simulated
+from crcflow.study.loading import load_study
 from crcflow.study.settings import Settings
 
 
 def rows() -> Iterator[Row]:
     use_threads(1)
-    study = load_simulated("pattern", Path(__file__).parents[1], Settings())
+    study = load_study("pattern", Path(__file__).parents[1], Settings())
     cohort = partial(study.arm("d").mean, {}, 0)
     cohort()
     plain, own = seconds(

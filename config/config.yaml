@@ -44,6 +44,7 @@ study_settings:
   rose:
     sobol: {samples: 2048}
   ascca:
+    prediction: {draws: 400}  # one for each of its sets
     decision: {draws: 200}
     sobol: {samples: 128}
   ccsure:

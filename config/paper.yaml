@@ -39,6 +39,7 @@ settings:
 
 study_settings:
   ascca:
+    prediction: {draws: 4000}
     decision: {draws: 2000, people: 1000000, shard: 100}
     sobol: {samples: 2048}
   pattern:

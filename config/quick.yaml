@@ -38,6 +38,7 @@ settings:
 
 study_settings:
   ascca:
+    prediction: {draws: 40}
     decision: {draws: 30}
     sobol: {samples: 8}
   ccsure:

@@ -1,11 +1,10 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, settings
-from support import ROOT, copy_project
+from support import ROOT, copy_project, example
 
-from crcflow.models.ascca.study.loading import load_screening_study
-from crcflow.models.three_state.study.study import load_visit_study
 from crcflow.study.loading import load_study
-from crcflow.study.project import load_simulated
 from crcflow.study.settings import Settings
 
 settings.register_profile(
@@ -21,22 +20,22 @@ def rose():
 
 @pytest.fixture(scope="session")
 def three_state():
-    return load_visit_study("three_state", ROOT, Settings())
+    return load_study("three_state", ROOT, Settings())
 
 
 @pytest.fixture(scope="session")
 def ascca():
-    return load_screening_study("ascca", ROOT, Settings())
+    return load_study("ascca", ROOT, Settings())
 
 
 @pytest.fixture(scope="session")
 def ccsure():
-    return load_simulated("ccsure", ROOT, Settings())
+    return load_study("ccsure", ROOT, Settings())
 
 
 @pytest.fixture(scope="session")
 def pattern():
-    return load_simulated("pattern", ROOT, Settings())
+    return load_study("pattern", ROOT, Settings())
 
 
 @pytest.fixture
@@ -44,3 +43,17 @@ def project(tmp_path, monkeypatch):
     """A user's copy of config and data, as the working directory."""
     monkeypatch.chdir(copy_project(tmp_path, "config", "data"))
     return tmp_path
+
+
+@pytest.fixture
+def sick_sicker(tmp_path, monkeypatch):
+    """Loads a copy of the example, which is the working directory."""
+    monkeypatch.chdir(example("sick_sicker", tmp_path))
+    return lambda: load_study("sick_sicker", Path(), Settings())
+
+
+@pytest.fixture
+def polyp_screening(tmp_path, monkeypatch):
+    """Likewise."""
+    monkeypatch.chdir(example("polyp_screening", tmp_path))
+    return lambda: load_study("polyp_screening", Path(), Settings())

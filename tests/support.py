@@ -39,3 +39,9 @@ def edit(path, old, new):
     text = Path(path).read_text(encoding="utf-8")
     assert old in text, f"{path} does not hold {old!r}"
     Path(path).write_text(text.replace(old, new, 1), encoding="utf-8")
+
+
+def example(name, folder):
+    """A copy of one of the examples, without any results that it has."""
+    left_out = shutil.ignore_patterns("results", "logs", ".snakemake", "__pycache__")
+    return Path(shutil.copytree(ROOT / "examples" / name, folder / name, ignore=left_out))

@@ -4,7 +4,8 @@ import numpy as np
 
 from crcflow.calibration.problem import Problem
 from crcflow.contract.arm import Arm
-from crcflow.contract.model import Model, Outcome, Parameter, Simulated
+from crcflow.contract.model import Model, Parameter, Simulated
+from crcflow.contract.outcomes import Outcome
 from crcflow.numerics.distributions import Truncated
 from crcflow.schema import Schema
 from crcflow.study.targets import Target, wilson_interval

@@ -314,6 +314,7 @@ trials:
       advanced_ppv: {value: 0.53, low: 0.45, high: 0.61}
       cancer_ppv: {value: 0.10, low: 0.06, high: 0.17}
 
+sensitivity: {arm: no_screening, outcomes: [cancer_risk, cancer_death_risk], over: priors}
 sobol: {arm: no_screening, outcomes: [cancer_risk], over: priors}
 
 decision:

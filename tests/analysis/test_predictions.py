@@ -4,17 +4,18 @@ import pytest
 from scipy import stats
 from toys import count_target, prior, survival_arm
 
-from crcflow.analysis.claims import check_claims
+from crcflow.analysis.claims import claim_table, from_arms
 from crcflow.analysis.gaps import Gaps
 from crcflow.analysis.runs import run_draws
 from crcflow.analysis.validation import predict
 from crcflow.study.parameter_sets import ParameterSets
+from crcflow.study.uncertainty import Uncertainty
 
 
 def prediction(arm, sets, observed=0.7, inputs=None, draws=20_000):
-    table = run_draws(arm, sets, inputs or {}, draws, range(draws), 1)
+    table = run_draws(arm, sets, Uncertainty(inputs or {}), draws, range(draws), 1)
     targets = pd.DataFrame([count_target("year1", observed, 100, role="validation")])
-    return predict(table, targets).set_index("outcome")
+    return predict(table, targets, arm.people).set_index("outcome")
 
 
 @pytest.mark.parametrize("engines", [("expected",), ("expected", "individual")])
@@ -57,7 +58,7 @@ def test_draws_do_not_depend_on_their_shard(rose):
     sets = ParameterSets({"resectable_window": rng.uniform(1, 39, 30)}, rng.random(30))
 
     def run(*shard):
-        return run_draws(rose.arm("minimal"), sets, rose.uncertain_inputs, 100, range(*shard), 5)
+        return run_draws(rose.arm("minimal"), sets, rose.uncertainty, 100, range(*shard), 5)
 
     assert pd.concat([run(0, 1), run(1, 37), run(37, 100)]).equals(run(0, 100))
 
@@ -66,6 +67,13 @@ def test_a_parameter_set_does_not_replace_an_arms_own_value():
     sets = ParameterSets({"first": np.array([0.2])}, np.ones(1))
     row = prediction(survival_arm().pin({"first": 0.9}), sets, draws=50)
     assert row.loc["year1", "predicted"] == pytest.approx(0.9)
+
+
+def check_claims(claims, best, seed):
+    return claim_table(
+        (claim, from_arms(claim, arms, best if claim.sets == "best_fit" else {}, seed))
+        for claim, arms in claims
+    )
 
 
 def test_claims_are_recomputed_and_can_disagree(rose):

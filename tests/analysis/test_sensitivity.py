@@ -7,9 +7,10 @@ from toys import linear_arm, prior
 from crcflow.analysis import sensitivity
 from crcflow.analysis.runs import run_draws
 from crcflow.study.parameter_sets import ParameterSets
+from crcflow.study.uncertainty import Uncertainty
 
 ARM = linear_arm(a=1, b=-3, c=0.5, fitted=1)
-INPUTS = dict.fromkeys("abc", prior(-1, 2))
+INPUTS = Uncertainty(dict.fromkeys("abc", prior(-1, 2)))
 SETS = ParameterSets({"fitted": np.array([9.0, 11.0])}, np.ones(2))
 ANALYSIS = sensitivity.Analysis(ARM, SETS.columns, INPUTS, ["sum"], 0)
 

@@ -1,7 +1,7 @@
 import pytest
 
+from crcflow.models.ascca.design import design_of
 from crcflow.models.ascca.individual import simulate
-from crcflow.models.ascca.study.study import design_of
 from crcflow.study.definition import ArmDefinition
 
 

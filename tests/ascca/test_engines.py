@@ -9,8 +9,8 @@ from scipy import integrate, stats
 from benchmarks import ascca_yearly
 from benchmarks.ascca_yearly import Programme
 from crcflow.models.ascca import MODEL, counters
+from crcflow.models.ascca.design import design_of
 from crcflow.models.ascca.expected import lifetime
-from crcflow.models.ascca.study.study import design_of
 from crcflow.numerics.compiled import use_threads
 
 pytestmark = pytest.mark.xdist_group("ascca")

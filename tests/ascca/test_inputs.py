@@ -9,9 +9,9 @@ import pytest
 from support import SCREENING_STUDY, edit
 
 from crcflow.messages.errors import InputError
-from crcflow.models.ascca.study.definition import Registry
-from crcflow.models.ascca.study.loading import load_screening_study
+from crcflow.models.ascca.study.keys import Registry
 from crcflow.models.ascca.study.population import read_life_table, read_registry, read_standard
+from crcflow.study.loading import load_study
 from crcflow.study.population.sources import TableFile
 from crcflow.study.settings import Settings
 
@@ -52,7 +52,7 @@ def read_rates(tmp_path):
 
 
 def load():
-    return load_screening_study("ascca", Path(), Settings())
+    return load_study("ascca", Path(), Settings())
 
 
 def test_every_form_of_a_life_table_gives_the_same_chances(read_life):
@@ -168,7 +168,6 @@ def test_a_variant_can_ask_for_any_serrated_share(project):
         (SCREENING_STUDY, "low: 0.70, high: 0.93", "low: 0.9, high: 0.93", "value between them"),
         (SCREENING_STUDY, "serrated_share: null", "serrated_share: 15", "is a proportion"),
         (TARGETS, "calibration,adenomas", "calibration,adenoma", "Did you mean 'adenomas'"),
-        (TARGETS, "calibration,adenomas", "validation,adenomas", "under the study's `trials`"),
         (TARGETS, "no_screening,incidence_men", "fit_60,incidence_men", "the expected engine"),
         ("data/ascca/sites.csv", "cecum,0.11", "cecum,0.31", "shares of adenoma sum to 1.2"),
     ],

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from crcflow.contract.arm import in_same_people
 from crcflow.models.ascca import MODEL, counters
-from crcflow.models.ascca.analysis.strategies import run_together
 
 pytestmark = pytest.mark.xdist_group("ascca")
 
@@ -172,7 +172,6 @@ def test_sharing_histories_makes_a_reduction_precise(ascca, estimate):
 
 
 def test_an_arm_with_its_own_natural_history_is_simulated_apart(ascca):
-    arms = {"usual": ascca.arm("fit_60"), "benign": ascca.arm("fit_60").pin(BENIGN)}
-    counts = run_together(arms, {}, 5000, 1)
-    assert counters.cases(counts["usual"].events).any()
-    assert not counters.cases(counts["benign"].events).any()
+    arms = [ascca.arm("fit_60"), ascca.arm("fit_60").pin(BENIGN)]
+    usual, benign = in_same_people(arms, {}, 5000, 1, errors=False)
+    assert benign.values["cancer_risk"] == 0 < usual.values["cancer_risk"]

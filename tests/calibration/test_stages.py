@@ -9,7 +9,11 @@ from toys import linear_problem, survival_problem
 
 from crcflow.calibration.guided import merge, run
 from crcflow.calibration.laplace import approximate
-from crcflow.calibration.stages import Staged, calibrate_stage, join
+from crcflow.calibration.methods import run_method
+from crcflow.calibration.stages import Staged, at_best, finish, join
+from crcflow.files.checkpoint import NO_CHECKPOINT
+from crcflow.files.results import store
+from crcflow.numerics.seeds import derive
 from crcflow.study.settings import McmcSettings, Settings
 
 SLOPES = {f"x{n}": 1.0 + n % 3 for n in range(12)}
@@ -24,6 +28,13 @@ def normal_posterior(observed, sd, slopes):
 def guided(problem, runs=4, **settings):
     found = [run(problem, McmcSettings(**settings), seed) for seed in range(runs)]
     return merge(problem, found, 0)
+
+
+def calibrate_stage(problem, earlier, method, settings, size, seed):
+    name, central = method.replace("mcmc", "guided"), at_best(problem, earlier)
+    seeds = (derive(seed, method, number) for number in range(settings.runs))
+    runs = [run_method(name, central, settings, its_seed, NO_CHECKPOINT) for its_seed in seeds]
+    return finish(name, problem, runs, earlier, size, seed)
 
 
 def two_stages(method, settings, size=4000):
@@ -93,7 +104,9 @@ def test_a_search_gives_one_set_that_fits_each_stage():
 
 def test_a_stage_that_failed_is_named_after_a_round_trip(tmp_path):
     stages = two_stages("mcmc", McmcSettings(runs=1, steps=100), size=50)
-    stages["second"].write(tmp_path / "second.csv")
-    read = Staged.read(tmp_path / "second.csv")
+    paths = tmp_path / "second.csv", tmp_path / "second.json"
+    for value, path in zip(stages["second"].files().values(), paths, strict=True):
+        store(value, path)
+    read = Staged.read(*paths)
     assert read.best == stages["second"].best
     assert join({"second": read}).record["failures"][0].startswith("In the stage second: ")

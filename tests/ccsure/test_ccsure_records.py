@@ -10,7 +10,7 @@ from synthetic_records import trial_visits
 
 from crcflow.estimation.multistate.fitting import examine_multistate, fit_multistate
 from crcflow.messages.errors import InputError
-from crcflow.models.ccsure.analysis import estimate, recurrence_shape, replicate
+from crcflow.models.ccsure.analysis import estimate, recurrence_shape, refit
 from crcflow.models.ccsure.likelihoods import (
     PROGRESSION,
     SymptomLikelihood,
@@ -34,7 +34,7 @@ def inside(fit, name, true):
 
 
 def test_the_colon_trials_hazard_is_the_direct_optimum_and_the_stated_one(ccsure):
-    fit = recurrence_shape(ccsure.definition.records.recurrence.read(ROOT), 1)
+    fit = recurrence_shape(ccsure.keys.records.recurrence.read(ROOT), 1)
     table, knot = pd.read_csv(COLON), fit.values["recurrence_knot"][0]
     z = table["recurrence_time"].to_numpy() * 12 / 365.25 / knot
 
@@ -51,10 +51,10 @@ def test_the_colon_trials_hazard_is_the_direct_optimum_and_the_stated_one(ccsure
 
 
 def test_a_large_synthetic_trial_recovers_every_parameter(ccsure):
-    table = replicate(ccsure.stated | EASIER, None, 20_000, 1)
-    assert table["converged"].all()
-    assert (abs(table["estimate"] - table["true"]) < 3.3 * table["error"]).all()
-    assert table["error"].median() < 0.06
+    table = refit(ccsure.stated | EASIER, 20_000, 1)
+    assert (table["failure"] == "").all()
+    assert (abs(table["estimate"] - table["true"]) < 3.3 * table["standard_error"]).all()
+    assert table["standard_error"].median() < 0.06
 
 
 def test_a_users_file_in_years_with_named_tests_gives_the_same_fit(ccsure, tmp_path):
@@ -66,9 +66,9 @@ def test_a_users_file_in_years_with_named_tests_gives_the_same_fit(ccsure, tmp_p
         "ct": {"sensitivity": 0.9, "specificity": 0.9},
     }
     file = as_file(visits, tmp_path, time_unit="years", censored=99, accuracy=accuracy)
-    fit = estimate({"visits": file}, {}, 1)["visits"]
+    fit = estimate(CcsureRecords(visits=file), {}, 1)["visits"]
     assert (fit.summary["failures"], len(fit.values)) == ([], 12)
-    direct = replicate(true, None, 3000, 2).set_index("parameter")["estimate"]
+    direct = refit(true, 3000, 2).set_index("parameter")["estimate"]
     found = on_log_scales({name: own[0] for name, own in fit.values.items()})
     assert found == pytest.approx(direct.to_dict(), abs=0.005)
 
@@ -92,7 +92,7 @@ def test_the_symptom_rate_and_death_after_surgery_are_recovered(ccsure, tmp_path
         | {"time": rng.uniform(1, 50, len(onset)), "event": rng.random(len(onset)) < 0.4}
     )
     file = as_file(table, tmp_path)
-    fits = estimate({"symptoms": file, "surgery": file}, ccsure.stated, 1)
+    fits = estimate(CcsureRecords(symptoms=file, surgery=file), ccsure.stated, 1)
     assert inside(fits["symptoms"], "symptom_rate", 0.15)
     assert np.std(fits["symptoms"].values["symptom_rate"]) < 0.005
     rate = table["event"].sum() / table["time"].sum()

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from support import edit
 
-from crcflow.analysis.decisions.ledgers import ledgers, run_strategies
+from crcflow.analysis.decisions.ledgers import Discounts, ledgers, run_ledgers
 from crcflow.messages.errors import InputError
-from crcflow.study.project import load_simulated
+from crcflow.study.loading import load_study
 from crcflow.study.settings import Settings
 
 PEOPLE, SEEDS = 200_000, np.array([1], np.uint64)
@@ -35,8 +35,9 @@ def test_a_ledger_adds_up_to_the_outcomes_of_other_simulated_people(request, nam
 
 
 def test_costs_and_effects_are_discounted_at_their_own_rates(pattern):
-    rates = {"discount_costs": 0.04, "discount_effects": 0.0, "discount_from": 0}
-    run = run_strategies({"c": pattern.strategy("c")}, {}, PEOPLE, SEEDS, rates).iloc[0]
+    run = run_ledgers(
+        {"c": pattern.strategy("c")}, {}, PEOPLE, range(1), 1, Discounts(0.04, 0)
+    ).iloc[0]
     assert run["cost.c.folfox"] == pytest.approx(run["count.c.folfox"] / 1.04**0.5)
     assert run["qalys.c.life_years"] == run["count.c.life_years"] > run["cost.c.life_years"]
 
@@ -52,7 +53,7 @@ def test_strategies_share_their_people(ascca):
 
 def test_a_strategy_takes_nothing_from_an_arm_that_only_has_its_name(project):
     edit(STUDY, "years: 15, age: 70,", "years: 15,")
-    study = load_simulated("ccsure", project, Settings())
+    study = load_study("ccsure", project, Settings())
     assert study.arm("cea").design.age != 70 == study.strategy("cea").design.age
 
 
@@ -73,4 +74,4 @@ def test_a_strategy_takes_nothing_from_an_arm_that_only_has_its_name(project):
 def test_a_mistake_is_named(project, file, old, new, message):
     edit(file, old, new)
     with pytest.raises(InputError, match=message):
-        load_simulated("ccsure", project, Settings())
+        load_study("ccsure", project, Settings())

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from pydantic import Field
 
-from crcflow.analysis.decisions.search import search
+from crcflow.analysis.decisions.search import Sizes, search
 from crcflow.contract.arm import Arm
 from crcflow.contract.model import Model, Parameter
 from crcflow.schema import Schema
 from crcflow.study.decision import Search
 
-SIZES = {"search_people": 1, "people": 1, "rescored": 400}
+SIZES = Sizes(1, 1, 400)
 
 
 class Visits(Schema):
@@ -36,7 +36,7 @@ def searched(noise=0.0, **plan):
         ledger=lambda arms, people, seeds: [one(*arm, seeds) for arm in arms],
     )
     plan = Search(guideline="now", resource={"label": "Visits", "items": ["visits"]}, **plan)
-    return search(Arm(model, Visits(), {"gain": float(not noise)}), plan, {}, {}, SIZES, 1)
+    return search(Arm(model, Visits(), {"gain": float(not noise)}), plan, {}, {}, SIZES, 1).values()
 
 
 def test_each_group_gets_the_best_design_within_each_budget():

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from oracles import distribution
 
 from benchmarks import pattern_dense
-from crcflow.analysis.runs import drawn_inputs
 from crcflow.messages.errors import InputError
 from crcflow.models.pattern import declaration as column
 from crcflow.models.pattern.declaration import BANDS, DISTRIBUTIONS
@@ -51,9 +50,7 @@ def test_people_are_conserved_in_every_cycle(pattern, seed, recurrence_at, years
     arm = own_arm(
         pattern, **pattern.definition.arms["b"].design, recurrence_at=recurrence_at, years=years
     )
-    ledger = ledger_of(
-        arm.batch(drawn_inputs(pattern.uncertain_inputs, range(3), seed)), arm.design
-    )
+    ledger = ledger_of(arm.batch(pattern.uncertainty.draw(range(3), seed)), arm.design)
     dead = ledger[..., column.EARLY_DEATHS :].sum(axis=-1).cumsum(axis=1)
     assert ledger.min() > -1e-15
     assert ledger[..., column.FREE] + ledger[..., column.RECURRED] + dead == pytest.approx(

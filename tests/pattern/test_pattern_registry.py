@@ -5,8 +5,8 @@ import pytest
 from synthetic_records import NO_BIOMARKERS, registry
 
 from crcflow.messages.errors import InputError
-from crcflow.models.pattern.analysis.records import estimate, replicate
-from crcflow.models.pattern.study.definition import PatternRecords
+from crcflow.models.pattern.analysis.records import estimate, refit
+from crcflow.models.pattern.study.keys import PatternRecords
 from crcflow.study.definition import ArmDefinition
 
 
@@ -21,7 +21,7 @@ def fits(pattern, tmp_path_factory):
     table = registry(pattern, 40_000, 1).assign(treated=0)
     table.loc[:4999] = registry(pattern, 5000, 2, recurrence_rate=1e-4).assign(treated=1)
     file = as_file(table, tmp_path_factory.mktemp("registry") / "own.csv")
-    return estimate({"registry": file, "significance": 0.01}, {}, 1)
+    return estimate(PatternRecords(registry=file, significance=0.01), 1)
 
 
 def test_it_chooses_the_true_distributions_and_covariates(fits):
@@ -95,7 +95,9 @@ def test_a_coefficient_is_updated_when_its_subgroup_misses_in_every_month(patter
         "validation": as_file(registry(pattern, 10_000, 4, pt4_update=1.6), tmp_path / "new.csv"),
         "candidates": ["age", "nodes", "pt", "side"],
     }
-    before, after = (estimate(records | {"update": update}, {}, 1) for update in (False, True))
+    before, after = (
+        estimate(PatternRecords(**records, update=update), 1) for update in (False, True)
+    )
     assert before["recurrence"].values["recurrence_pt4"][0] == pytest.approx(1.081, abs=0.2)
     assert after["recurrence"].values["recurrence_pt4"][0] == pytest.approx(1.081 * 1.6, abs=0.2)
     assert "no longer independent" in " ".join(after["recurrence"].summary["notes"])
@@ -105,9 +107,9 @@ def test_a_coefficient_is_updated_when_its_subgroup_misses_in_every_month(patter
 
 
 def test_known_coefficients_are_recovered(pattern):
-    table = replicate(pattern.stated, pattern.shared_design, 100_000, 1)
+    table = refit(pattern.stated, pattern.shared_design, 100_000, 1)
     assert len(table) == 18
-    assert (abs(table["estimate"] - table["true"]) < 3.3 * table["error"]).all()
+    assert (abs(table["estimate"] - table["true"]) < 3.3 * table["standard_error"]).all()
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,9 @@ from tutorials import shell
 from crcflow.calibration.methods import run_method
 from crcflow.calibration.problem import Problem
 from crcflow.files.checkpoint import Checkpoint
+from crcflow.study.loading import load_study
 from crcflow.study.parameter_sets import ParameterSets
-from crcflow.study.project import load_project, load_simulated, read_config
+from crcflow.study.project import load_project, read_config
 from crcflow.study.settings import Settings
 
 HERE = Path(__file__).parent
@@ -47,7 +48,7 @@ def test_a_users_program_gives_the_same_numbers(stored):
 @pytest.mark.parametrize("config", ["config", "quick", "paper", "own"])
 def test_each_config_opens_with_its_studies(stored, config):
     given = read_config([Path("config/config.yaml"), Path(f"config/{config}.yaml")])
-    assert list(load_project(given).every_study) == given["studies"]
+    assert list(load_project(given).studies) == given["studies"]
 
 
 @pytest.mark.parametrize(
@@ -55,7 +56,7 @@ def test_each_config_opens_with_its_studies(stored, config):
 )
 def test_parameter_sets_open_whole(stored, path):
     study, table = (
-        load_simulated(path.stem.partition("_")[0], Path(), Settings()),
+        load_study(path.stem.partition("_")[0], Path(), Settings()),
         pd.read_csv(path),
     )
     sets = ParameterSets.read(path)
@@ -67,7 +68,7 @@ def test_parameter_sets_open_whole(stored, path):
 
 @pytest.mark.parametrize("name", RUNS)
 def test_a_checkpoint_goes_on_to_where_the_release_ended(stored, name):
-    study, method = load_simulated("polyps", Path(), Settings()), RUNS[name]["method"]
+    study, method = load_study("polyps", Path(), Settings()), RUNS[name]["method"]
     arms = {arm: study.arm(arm) for arm in study.definition.arms}
     problem = Problem(arms, study.priors, study.targets("calibration"))
     settings = getattr(Settings.parse({method: RUNS[name]["settings"]}), method)

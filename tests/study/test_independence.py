@@ -9,7 +9,7 @@ from support import CLAIMS, STUDY, edit
 from crcflow.analysis.validation import COLUMNS, MARKS, marked
 from crcflow.report.verdicts import independent_answer, independent_tally
 from crcflow.study.independence import claim_mark, validation_marks
-from crcflow.study.project import load_simulated
+from crcflow.study.loading import load_study
 from crcflow.study.settings import Settings
 
 
@@ -39,7 +39,7 @@ def test_no_claim_that_was_seen_before_the_priors_changed_is_independent(ascca):
 
 def test_a_calibration_target_does_not_become_independent_by_being_called_predicted(project):
     edit(CLAIMS, "intensive_os5,fitted", "intensive_os5,predicted")
-    claims = load_simulated("rose", Path(), Settings()).claims.values()
+    claims = load_study("rose", Path(), Settings()).claims.values()
     marks = {claim.claim: claim_mark(claim) for claim in claims}
     assert marks["intensive_os5"] == {
         "independent": False,
@@ -50,7 +50,7 @@ def test_a_calibration_target_does_not_become_independent_by_being_called_predic
 
 def test_a_whole_study_can_be_marked(project):
     edit(STUDY, "model: rose", "model: rose\nwhy_not_independent: The priors were tuned")
-    study = load_simulated("rose", Path(), Settings())
+    study = load_study("rose", Path(), Settings())
     marks = [*validation_marks(study), *map(claim_mark, study.claims.values())]
     assert not any(mark["independent"] for mark in marks)
     assert marks_of(study).loc[("minimal_blind", "os5"), "reason"] == "The priors were tuned."

@@ -43,11 +43,11 @@ from support import ROOT, SCREENING_STUDY, edit
 
 from crcflow.cli import main
 from crcflow.messages.errors import InputError
-from crcflow.models.ascca.study.definition import Registry
+from crcflow.models.ascca.study.keys import Registry
+from crcflow.study.loading import load_study
 from crcflow.study.population.life_tables import read_life_table
 from crcflow.study.population.registries import read_incidence
 from crcflow.study.population.sources import Source
-from crcflow.study.project import load_simulated
 from crcflow.study.settings import Settings
 
 
@@ -197,7 +197,7 @@ def test_check_says_what_it_understood_and_every_file_is_tracked(project, capsys
     assert f"cases.csv: men have {total:,} cases" in printed
     assert "878 people" in printed
     assert "patients.csv: 315 of 929 rows used" in printed
-    files = {path.name for path in load_simulated("ascca", Path(), Settings()).files}
+    files = {path.name for path in load_study("ascca", Path(), Settings()).files}
     assert files > {"Male.txt", "Female.txt", "cases.csv", "people.csv"}
 
 

@@ -11,16 +11,19 @@ import pytest
 from scipy import stats
 from support import ROOT, VISIT_STUDY, VISITS, edit
 
-from crcflow.analysis.performance import performance
+from crcflow.analysis.recovery import performance
 from crcflow.estimation.optimiser import Summit
 from crcflow.messages.errors import InputError
 from crcflow.models.three_state.analysis.checks import cancer_share
-from crcflow.models.three_state.analysis.replicates import failure, run_replicates
+from crcflow.models.three_state.analysis.simulation_study import failure
 from crcflow.models.three_state.likelihood import fit
 from crcflow.models.three_state.simulation import Schedule
 from crcflow.models.three_state.specification import Specification
-from crcflow.models.three_state.study.study import load_visit_study
-from crcflow.pipeline.visit_plan import VisitPlan
+from crcflow.pipeline.case import Case
+from crcflow.pipeline.extras import model_outputs
+from crcflow.pipeline.steps.records import fit_replicates, replicates
+from crcflow.pipeline.tasks import Needs, evaluate
+from crcflow.study.loading import load_study
 from crcflow.study.settings import Settings
 
 DATA = "data/three_state"
@@ -41,7 +44,7 @@ def test_the_synthetic_cohort_has_the_papers_counts_and_can_be_made_again():
 
 def test_each_true_model_has_its_papers_form_and_shares_of_findings(three_state):
     shares = {"I": [0.55, 0.40, 0.05], "II": [0.30, 0.40, 0.30]}
-    named = {key: truth for key, truth in three_state.truths.items() if key[1] != "Indolent"}
+    named = {key: truth for key, truth in three_state.tables.truths.items() if key[1] != "Indolent"}
     assert len(named) == 32
     for (scenario, model), truth in named.items():
         assert truth.specification.name == model
@@ -51,7 +54,7 @@ def test_each_true_model_has_its_papers_form_and_shares_of_findings(three_state)
 
 
 def test_a_fit_lower_than_the_truth_is_no_success(three_state):
-    truth = three_state.truths["I", "M13"]
+    truth = three_state.tables.truths["I", "M13"]
     fitted = fit(truth.cohort(1000, Schedule(), 1), truth.specification)
     assert not failure(fitted, truth)
     point, at = fitted.summit
@@ -62,14 +65,16 @@ def test_a_fit_lower_than_the_truth_is_no_success(three_state):
 
 
 def test_replicates_do_not_depend_on_their_shards(three_state):
-    few = {key: three_state.truths[key] for key in (("I", "M1"), ("II", "M4"))}
+    few = {key: three_state.tables.truths[key] for key in (("I", "M1"), ("II", "M4"))}
     tables = []
     for shard in (5, 100):
         settings = Settings.parse({"simulation": {"replicates": 3, "claimed": 5, "shard": shard}})
-        plan = VisitPlan({"s": replace(three_state, name="s", truths=few, settings=settings)})
-        shards = range(len(plan.shards({"cohort": "s"})))
-        tasks = (plan.shard({"cohort": "s", "shard": number})["tasks"] for number in shards)
-        table = pd.concat(run_replicates(own, Schedule(), seed=1) for own in tasks)
+        case = Case(
+            replace(three_state, tables=replace(three_state.tables, truths=few), settings=settings),
+            1,
+        )
+        shards = range(len(Needs.of(replicates(case, model_outputs(case).scenarios)).results))
+        table = pd.concat(evaluate(fit_replicates(case, number), None) for number in shards)
         tables.append(table.set_index(["model", "people", "replicate", "parameter"]).sort_index())
     pd.testing.assert_frame_equal(*tables, check_exact=True)
     assert len(tables[0]) == (3 + 5) * 2 + (3 + 3) * 4
@@ -90,7 +95,7 @@ def test_measures_and_their_monte_carlo_errors_are_those_of_a_known_estimator():
 
 
 def test_the_check_of_the_second_wait_passes_the_true_model_and_fails_a_wrong_one(three_state):
-    cohort = three_state.truths["II", "M5"].cohort(5000, Schedule(), 1)
+    cohort = three_state.tables.truths["II", "M5"].cohort(5000, Schedule(), 1)
     for second, inside in (("weibull", 4), ("exponential", 0)):
         specification = Specification("exponential", second)
         table = cancer_share(cohort, specification, fit(cohort, specification).summit.point)
@@ -118,4 +123,4 @@ def test_the_check_of_the_second_wait_passes_the_true_model_and_fails_a_wrong_on
 def test_a_mistake_is_named_with_its_file(project, file, old, new, message):
     edit(file, old, new)
     with pytest.raises(InputError, match=f"{file}.*{message}"):
-        load_visit_study("three_state", project, Settings())
+        load_study("three_state", project, Settings())

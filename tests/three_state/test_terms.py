@@ -109,7 +109,7 @@ def test_the_three_findings_use_up_all_probability_with_any_gompertz_shape(shape
 @pytest.mark.parametrize(("first", "second"), PAIRS)
 @pytest.mark.parametrize("never", [False, True])
 def test_the_gradient_and_hessian_match_differences(three_state, first, second, never):
-    cohort = three_state.truths["II", "M16"].cohort(70, Schedule(), seed=1)
+    cohort = three_state.tables.truths["II", "M16"].cohort(70, Schedule(), seed=1)
     likelihood = ThreeStateLikelihood(cohort, Specification(first, second, BOTH, never))
     values = typical(first, 0.5) + typical(second, -0.8) + [0.3] * never
     point, weights = point_at(likelihood.coefficients, np.array(values)), np.arange(70.0) % 3

@@ -48,7 +48,7 @@ def test_the_simulation_study_has_every_cell_beside_the_papers(table):
 
 @quick_run
 def test_the_workflow_and_the_function_give_one_fit(finished, table, three_state):
-    definition = three_state.definition
+    definition = three_state.keys
     result = fit.three_state(
         ROOT / VISITS, **definition.fit.model_dump(), **definition.reading.model_dump()
     )

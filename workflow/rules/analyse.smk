@@ -1,59 +1,9 @@
-rule run_model:
-    """One shard of one arm's draws."""
-    input:
-        sets=plan.sets_to_run,
-        estimates=plan.estimates,
-    output:
-        "results/{case}/runs/{method}/{arm}/{shard}.parquet",
-    log:
-        "logs/{case}/run_model/{method}/{arm}/{shard}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(20),
-    params:
-        run=plan.run,
-        seed=plan.seed,
-        code=plan.code("run_model", runs_model=True),
-    script:
-        "../scripts/run_model.py"
-
-
-rule validate:
-    """Set predictions and their intervals beside the observations."""
-    input:
-        shards=plan.shards,
-        targets=expand("results/{{study}}/targets/{role}.csv", role=["calibration", "validation"]),
-    output:
-        predictions=table("predictions", "Every prediction"),
-        validation=table("validation", "Validation"),
-        undefined="results/{study}/diagnostics/undefined.csv",
-    log:
-        "logs/{study}/validate.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=doubling(4000),
-        runtime=doubling(20),
-    params:
-        runs=plan.runs,
-        marks=plan.marks,
-        primary=plan.primary,
-        code=plan.code("validate"),
-    script:
-        "../scripts/validate.py"
-
-
 rule analyse_sensitivity:
     """One-way, multi-way and probabilistic."""
     input:
-        unpack(plan.sensitivity_files),
-        estimates=plan.estimates,
+        plan.inputs("analyse_sensitivity"),
     output:
-        expand("results/{{study}}/sensitivity/{name}.csv", name=SENSITIVITY),
+        **{name: f"results/{{study}}/sensitivity/{name}.csv" for name in SENSITIVITY},
     log:
         "logs/{study}/analyse_sensitivity.log",
     conda:
@@ -63,20 +13,38 @@ rule analyse_sensitivity:
         mem_mb=doubling(2000),
         runtime=doubling(60),
     params:
-        sensitivity=plan.sensitivity,
-        primary=plan.primary,
-        seed=plan.seed,
-        sets=plan.scored_sets,
-        code=plan.code("analyse_sensitivity", runs_model=True),
+        task=plan.task("analyse_sensitivity"),
+        digest=plan.digest("analyse_sensitivity"),
     script:
-        "../scripts/analyse_sensitivity.py"
+        "../scripts/run_task.py"
+
+
+rule find_sobol_indices:
+    """Global sensitivity."""
+    input:
+        plan.inputs("find_sobol_indices"),
+    output:
+        table("sobol", "Sobol indices"),
+        "results/{study}/runs/sobol.parquet",
+    log:
+        "logs/{study}/find_sobol_indices.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=doubling(2000),
+        runtime=doubling(120),
+    params:
+        task=plan.task("find_sobol_indices"),
+        digest=plan.digest("find_sobol_indices"),
+    script:
+        "../scripts/run_task.py"
 
 
 rule check_claims:
-    """Recompute the paper's numbers."""
+    """The paper's numbers, recomputed."""
     input:
-        best_fit=plan.best_fit,
-        estimates=plan.estimates,
+        plan.inputs("check_claims"),
     output:
         table("claims", "The paper's numbers, recomputed"),
     log:
@@ -88,8 +56,7 @@ rule check_claims:
         mem_mb=doubling(1000),
         runtime=doubling(10),
     params:
-        claims=plan.claims,
-        seed=plan.seed,
-        code=plan.code("check_claims", runs_model=True),
+        task=plan.task("check_claims"),
+        digest=plan.digest("check_claims"),
     script:
-        "../scripts/check_claims.py"
+        "../scripts/run_task.py"

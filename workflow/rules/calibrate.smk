@@ -1,5 +1,5 @@
 rule prepare_targets:
-    """Keep calibration and validation targets in separate files."""
+    """Calibration and validation targets, in separate files."""
     output:
         "results/{study}/targets/{role}.csv",
     log:
@@ -11,109 +11,80 @@ rule prepare_targets:
         mem_mb=doubling(1000),
         runtime=doubling(10),
     params:
-        targets=plan.targets,
-        code=plan.code("prepare_targets"),
+        task=plan.task("prepare_targets"),
+        digest=plan.digest("prepare_targets"),
     script:
-        "../scripts/prepare_targets.py"
-
-
-rule check_prior:
-    """Ask whether the prior can reach each target."""
-    input:
-        targets=plan.calibration_targets,
-        estimates=plan.estimates,
-    output:
-        "results/{study}/diagnostics/prior_coverage.csv",
-    log:
-        "logs/{study}/check_prior.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=doubling(1000),
-        runtime=doubling(30),
-    params:
-        problem=plan.problem,
-        seed=plan.seed,
-        sets=plan.scored_sets,
-        code=plan.code("check_prior", runs_model=True),
-    script:
-        "../scripts/check_prior.py"
+        "../scripts/run_task.py"
 
 
 rule calibrate:
-    """One independent run of one method."""
+    """One independent run of one method, in one stage, from calibration targets alone."""
     input:
-        targets=plan.calibration_targets,
-        estimates=plan.estimates,
+        plan.inputs("calibrate"),
     output:
-        "results/{case}/calibration/{method}/{run}.parquet",
+        "results/{case}/calibration/{step}/{run}.parquet",
     log:
-        "logs/{case}/calibrate/{method}/{run}.log",
+        "logs/{case}/calibrate/{step}/{run}.log",
     conda:
         ENVIRONMENT
-    threads: lambda wildcards: 8 if wildcards.method == "grid" else 1
+    threads: lambda wildcards: 8 if wildcards.step.startswith("grid") else 1
     resources:
         mem_mb=doubling(2000),
         runtime=doubling(480),
     params:
-        problem=plan.problem,
-        seed=plan.seed,
-        settings=plan.method_settings,
-        calibrator=plan.calibrator,
-        code=plan.code("calibrate", runs_model=True),
+        task=plan.task("calibrate"),
+        digest=plan.digest("calibrate"),
     script:
-        "../scripts/calibrate.py"
+        "../scripts/run_task.py"
 
 
 rule merge_runs:
-    """Pool a method's runs into parameter sets, and judge their convergence."""
+    """From a stage's runs to its parameter sets, with their convergence."""
     input:
-        targets=plan.calibration_targets,
-        estimates=plan.estimates,
-        runs=plan.calibration_runs,
+        plan.inputs("merge_runs"),
     output:
-        sets="results/{case}/parameter_sets/{method}.csv",
-        record="results/{case}/parameter_sets/{method}.json",
+        sets="results/{case}/{folder}/{step}.csv",
+        record="results/{case}/{folder}/{step}.json",
     log:
-        "logs/{case}/merge_runs/{method}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=doubling(1000),
-        runtime=doubling(10),
-    params:
-        problem=plan.problem,
-        seed=plan.seed,
-        calibrator=plan.calibrator,
-        code=plan.code("merge_runs", runs_model=True),
-    script:
-        "../scripts/merge_runs.py"
-
-
-rule diagnose:
-    """Compare the methods, and find what the targets identify."""
-    input:
-        unpack(plan.method_files),
-        targets=plan.calibration_targets,
-        estimates=plan.estimates,
-    output:
-        tables=expand("results/{{study}}/diagnostics/{name}.csv", name=DIAGNOSTICS),
-        best_fit="results/{study}/diagnostics/best_fit.csv",
-    log:
-        "logs/{study}/diagnose.log",
+        "logs/{case}/merge_runs/{folder}/{step}.log",
+    wildcard_constraints:
+        case=f"{cases(UNSTAGED)}(?=/parameter_sets/)|{cases(STAGED)}(?=/stages/)",
     conda:
         ENVIRONMENT
     threads: 1
     resources:
         mem_mb=doubling(2000),
+        runtime=doubling(60),
+    params:
+        task=plan.task("merge_runs"),
+        digest=plan.digest("merge_runs"),
+    script:
+        "../scripts/run_task.py"
+
+
+rule join_stages:
+    """From named stages to whole parameter sets, their fit, and those that meet every target."""
+    input:
+        plan.inputs("join_stages"),
+    output:
+        sets="results/{case}/parameter_sets/{method}.csv",
+        record="results/{case}/parameter_sets/{method}.json",
+        best="results/{case}/parameter_sets/{method}_best.csv",
+        within="results/{case}/parameter_sets/{method}_within.csv",
+        fit="results/{case}/diagnostics/{method}/fit.csv",
+        parameters="results/{case}/diagnostics/{method}/parameters.csv",
+    log:
+        "logs/{case}/join_stages/{method}.log",
+    wildcard_constraints:
+        case=cases(STAGED),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=doubling(1000),
         runtime=doubling(30),
     params:
-        problem=plan.problem,
-        seed=plan.seed,
-        stated=plan.stated,
-        sets=plan.scored_sets,
-        code=plan.code("diagnose", runs_model=True),
+        task=plan.task("join_stages"),
+        digest=plan.digest("join_stages"),
     script:
-        "../scripts/diagnose.py"
+        "../scripts/run_task.py"

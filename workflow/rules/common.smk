@@ -1,3 +1,4 @@
+import re
 from contextlib import contextmanager
 from functools import reduce
 
@@ -7,17 +8,10 @@ from crcflow.messages.errors import InputError
 from crcflow.digests import note_inputs, require_unchanged
 from crcflow.files.home import HOME
 from crcflow.files.yaml_files import reread
-from crcflow.contract.registry import ESTIMATED
 from crcflow.pipeline import adjustments
-from crcflow.pipeline.decision_plan import DecisionPlan
-from crcflow.pipeline.files import DIAGNOSTICS, SENSITIVITY
 from crcflow.pipeline.interpreter import make_shell_safe
 from crcflow.pipeline.plan import Plan
-from crcflow.pipeline.provenance import provenance
-from crcflow.pipeline.records_plan import RecordsPlan
-from crcflow.pipeline.screening_plan import ScreeningPlan
-from crcflow.pipeline.visit_plan import FIT_DIAGNOSTICS, FIT_METHODS, FIT_TABLES, VisitPlan
-from crcflow.report.catalogue import FIGURES
+from crcflow.pipeline.steps.report import DIAGNOSTICS, SENSITIVITY
 from crcflow.study.project import load_project, read_config
 
 IS_MODULE = adjustments.is_module(workflow)  # then its config is part of another workflow's
@@ -59,29 +53,33 @@ if IS_MAIN and not IS_MODULE:
 
 make_shell_safe()
 
-plan = Plan(project, SCRIPTS)
-decision_plan = DecisionPlan(plan)
-records_plan = RecordsPlan(project.studies, SCRIPTS)
-visit_plan = VisitPlan(project.visit_studies)
-screening_plan = ScreeningPlan(project.screening_studies)
+plan = Plan(project, SCRIPTS / "run_task.py")
+
 ENVIRONMENT = "../../environment.yml"
-NOTHING = "(?!)"
-STUDIES = "|".join(project.studies) or NOTHING
-POPULATIONS = "|".join(project.screening_studies) or NOTHING
+METHODS = "grid|optuna|abc|mcmc"
+STAGED = [name for name, study in project.studies.items() if study.definition.stages]
+UNSTAGED = [name for name in project.studies if name not in STAGED]
+
+
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def cases(studies):
+    """A case is a study, or one of its variants."""
+    return rf"(?:{one_of(studies)})(?:/variants/\w+)?"
 
 
 wildcard_constraints:
-    study=STUDIES,
-    case=rf"(?:{STUDIES})(?:/variants/\w+)?",
-    cohort="|".join(project.visit_studies) or NOTHING,
-    population=POPULATIONS,
-    version=rf"(?:{POPULATIONS})(?:/variants/\w+)?",
-    simulated=f"{STUDIES}|{POPULATIONS}",
-    stage=r"\w+",
+    study=one_of(project.studies),
+    case=cases(project.studies),
+    method=f"{METHODS}|stated",
+    step=rf"(?:{METHODS})(?:/\w+)?",
+    folder="parameter_sets|stages",
     role="calibration|validation",
-    method="grid|optuna|abc|mcmc|stated",
+    table=one_of(plan.table_names()),
+    figure=r"\w+",
     arm=r"\w+",
-    size=r"\d+",
     run=r"\d+",
     shard=r"\d+",
 
@@ -91,17 +89,6 @@ def doubling(amount):
     return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
 
 
-def table(name, title, study="{study}"):
-    return report(
-        f"results/{study}/{name}.csv",
-        category=study,
-        subcategory="Tables",
-        labels={"table": title},
-    )
-
-
-def figure_files(group, study="{study}"):
-    for name, title in FIGURES[group].items():
-        stem = f"results/{study}/figures/{name}"
-        yield report(f"{stem}.png", category=study, subcategory="Figures", labels={"figure": title})
-        yield from (f"{stem}.pdf", f"{stem}.csv")
+def table(name, title):
+    path = f"results/{{study}}/{name}.csv"
+    return report(path, category="{study}", subcategory="Tables", labels={"table": title})

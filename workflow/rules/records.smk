@@ -1,8 +1,5 @@
-FITS, RECORD_FIGURES = "crcflow.models.{}.analysis", "crcflow.models.{}.report"
-
-
 rule fit_records:
-    """Estimate a model's parameters from patient records."""
+    """From patient records to estimates, with draws from their distribution."""
     output:
         table=table("estimates", "Estimates from patient records"),
         best="results/{study}/parameter_sets/mle.csv",
@@ -16,48 +13,20 @@ rule fit_records:
     threads: 1
     resources:
         mem_mb=doubling(4000),
-        runtime=doubling(60),
+        runtime=doubling(120),
     params:
-        records=records_plan.records,
-        seed=plan.seed,
-        code=records_plan.code("fit_records", FITS),
+        task=plan.task("fit_records"),
+        digest=plan.digest("fit_records"),
     script:
-        "../scripts/fit_records.py"
+        "../scripts/run_task.py"
 
 
-for model in ESTIMATED:
-
-    rule:
-        name:
-            f"plot_{model}_records"
-        input:
-            "results/{study}/records",
-        output:
-            *figure_files(f"{model}_records"),
-        log:
-            "logs/{study}/plot_records.log",
-        wildcard_constraints:
-            study="|".join(records_plan.of_model(model)) or NOTHING,
-        conda:
-            ENVIRONMENT
-        threads: 1
-        resources:
-            mem_mb=doubling(1000),
-            runtime=doubling(10),
-        params:
-            model=model,
-            synthetic=records_plan.synthetic,
-            code=records_plan.code("plot_records", RECORD_FIGURES),
-        script:
-            "../scripts/plot_records.py"
-
-
-rule fit_synthetic_records:
-    """One shard of the fits to synthetic records of one size."""
+rule fit_replicates:
+    """One shard of the fits to synthetic records, which are simulated at known values."""
     output:
-        "results/{study}/replicates/{size}/{shard}.parquet",
+        "results/{study}/replicates/{shard}.parquet",
     log:
-        "logs/{study}/fit_synthetic_records/{size}/{shard}.log",
+        "logs/{study}/fit_replicates/{shard}.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -65,30 +34,7 @@ rule fit_synthetic_records:
         mem_mb=doubling(2000),
         runtime=doubling(60),
     params:
-        replicates=records_plan.replicates,
-        seed=plan.seed,
-        code=records_plan.code("fit_synthetic_records", FITS),
+        task=plan.task("fit_replicates"),
+        digest=plan.digest("fit_replicates"),
     script:
-        "../scripts/fit_synthetic_records.py"
-
-
-rule summarise_recovery:
-    """Bias, coverage, and what each size of study identifies."""
-    input:
-        records_plan.shards,
-    output:
-        table("recovery", "Fits to synthetic records"),
-        *figure_files("recovery"),
-    log:
-        "logs/{study}/summarise_recovery.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=doubling(1000),
-        runtime=doubling(10),
-    params:
-        labels=plan.labels,
-        code=plan.code("summarise_recovery"),
-    script:
-        "../scripts/summarise_recovery.py"
+        "../scripts/run_task.py"

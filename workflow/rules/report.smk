@@ -1,3 +1,57 @@
+rule tabulate:
+    """One table that follows from other results."""
+    input:
+        plan.inputs("tabulate"),
+    output:
+        report(
+            "results/{study}/{table}",
+            category="{study}",
+            subcategory="Tables",
+            labels=plan.table_label,
+        ),
+    log:
+        "logs/{study}/tabulate/{table}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=doubling(2000),
+        runtime=doubling(120),
+    params:
+        task=plan.task("tabulate"),
+        digest=plan.digest("tabulate"),
+    script:
+        "../scripts/run_task.py"
+
+
+rule plot:
+    """One figure, with the data that it was drawn from."""
+    input:
+        plan.inputs("plot"),
+    output:
+        report(
+            "results/{study}/figures/{figure}.png",
+            category="{study}",
+            subcategory="Figures",
+            labels=plan.figure_label,
+        ),
+        "results/{study}/figures/{figure}.pdf",
+        "results/{study}/figures/{figure}.csv",
+    log:
+        "logs/{study}/plot/{figure}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=doubling(2000),
+        runtime=doubling(20),
+    params:
+        task=plan.task("plot"),
+        digest=plan.digest("plot"),
+    script:
+        "../scripts/run_task.py"
+
+
 rule record_provenance:
     """Versions, config, seed and input checksums."""
     output:
@@ -11,16 +65,16 @@ rule record_provenance:
         mem_mb=doubling(1000),
         runtime=doubling(10),
     params:
-        provenance=lambda wildcards: provenance(project),
+        task=plan.task("record_provenance"),
+        digest=plan.digest("record_provenance"),
     script:
-        "../scripts/record_provenance.py"
+        "../scripts/run_task.py"
 
 
 rule build_report:
-    """One page that opens offline."""
+    """From every result to one page that opens offline."""
     input:
-        results=plan.report_inputs,
-        provenance="results/provenance.json",
+        plan.inputs("build_report"),
     output:
         report("results/report/index.html", category="Report", labels={"page": "Findings"}),
     log:
@@ -32,8 +86,7 @@ rule build_report:
         mem_mb=doubling(1000),
         runtime=doubling(10),
     params:
-        studies=plan.report,
-        templates=plan.templates,
-        code=plan.code("build_report"),
+        task=plan.task("build_report"),
+        digest=plan.digest("build_report"),
     script:
-        "../scripts/build_report.py"
+        "../scripts/run_task.py"

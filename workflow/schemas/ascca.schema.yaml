@@ -59,6 +59,23 @@ $defs:
         default: null
         description: The arm's real size, for its likelihood and its prediction intervals.
         title: People
+      control:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Another arm. Each outcome is then also given as OUTCOME_ratio
+          and OUTCOME_difference.
+        title: Control
+      controls:
+        anyOf:
+        - maximum: 100000000
+          minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: The real number of controls. By default, that arm's people.
+        title: Controls
       observed_as:
         anyOf:
         - type: string
@@ -98,6 +115,59 @@ $defs:
     - women
     title: BySex
     type: object
+  Correlation:
+    additionalProperties: false
+    properties:
+      between:
+        description: Two inputs that have a range.
+        maxItems: 2
+        minItems: 2
+        prefixItems:
+        - type: string
+        - type: string
+        title: Between
+        type: array
+      value:
+        exclusiveMaximum: 1
+        exclusiveMinimum: -1
+        title: Value
+        type: number
+      basis:
+        default: assumed
+        enum:
+        - published
+        - derived
+        - calibrated
+        - assumed
+        title: Basis
+        type: string
+      source:
+        default: ''
+        title: Source
+        type: string
+    required:
+    - between
+    - value
+    title: Correlation
+    type: object
+  Curves:
+    additionalProperties: false
+    properties:
+      arms:
+        items:
+          type: string
+        minItems: 1
+        title: Arms
+        type: array
+      apart:
+        default: false
+        description: Whether each arm has its own panel.
+        title: Apart
+        type: boolean
+    required:
+    - arms
+    title: Curves
+    type: object
   Decision:
     additionalProperties: false
     properties:
@@ -116,10 +186,16 @@ $defs:
         title: Design
         type: object
       prices:
-        description: The table of unit costs and utilities.
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: The table of unit costs and utilities. With none, the outcomes
+          cost and qalys are used.
         title: Prices
-        type: string
       currency:
+        default: ''
+        description: By default, the unit of the outcome cost.
         title: Currency
         type: string
       threshold:
@@ -146,7 +222,10 @@ $defs:
         title: Discount From
         type: integer
       resource:
-        $ref: '#/$defs/Resource'
+        anyOf:
+        - $ref: '#/$defs/Resource'
+        - type: 'null'
+        default: null
       search:
         anyOf:
         - $ref: '#/$defs/Search'
@@ -154,10 +233,7 @@ $defs:
         default: null
     required:
     - strategies
-    - prices
-    - currency
     - threshold
-    - resource
     title: Decision
     type: object
   FilesBySex:
@@ -329,14 +405,17 @@ $defs:
         - pert
         - normal
         - lognormal
+        - beta
+        - gamma
         title: Distribution
         type: string
       low:
-        description: The lower limit; for normal and lognormal, the 2.5th percentile.
+        description: The lower limit; for normal, lognormal, beta and gamma, the 2.5th
+          percentile.
         title: Low
         type: number
       high:
-        description: The upper limit; for normal and lognormal, the 97.5th percentile.
+        description: The upper limit; for those four, the 97.5th percentile.
         title: High
         type: number
       mode:
@@ -346,6 +425,20 @@ $defs:
         default: null
         description: The most likely value of a pert distribution.
         title: Mode
+      mean:
+        anyOf:
+        - type: number
+        - type: 'null'
+        default: null
+        description: With `se`, in place of low and high, for those four.
+        title: Mean
+      se:
+        anyOf:
+        - exclusiveMinimum: 0
+          type: number
+        - type: 'null'
+        default: null
+        title: Se
       basis:
         default: assumed
         enum:
@@ -359,9 +452,6 @@ $defs:
         default: ''
         title: Source
         type: string
-    required:
-    - low
-    - high
     title: Prior
     type: object
   Registry:
@@ -467,7 +557,8 @@ $defs:
         title: Label
         type: string
       items:
-        description: Their counts are added up.
+        description: Their counts are added up. In a decision with no prices, they
+          are outcomes.
         items:
           type: string
         minItems: 1
@@ -525,100 +616,39 @@ $defs:
     - options
     title: Search
     type: object
-  Sensitivity:
+  Shares:
     additionalProperties: false
     properties:
-      lesion:
-        default: []
+      parameters:
+        description: Their stated values sum to 1, and are the means of a Dirichlet
+          distribution.
         items:
-          enum:
-          - adenoma
-          - hp
-          - ssa
-          - serrated
-          - cancer
           type: string
-        title: Lesion
+        minItems: 2
+        title: Parameters
         type: array
       size:
-        default: []
-        items:
-          enum:
-          - diminutive
-          - small
-          - large
-          type: string
+        description: The number of people that the shares were counted in.
+        minimum: 1
         title: Size
-        type: array
-      villous:
-        anyOf:
-        - type: boolean
-        - type: 'null'
-        default: null
-        title: Villous
-      high_grade:
-        anyOf:
-        - type: boolean
-        - type: 'null'
-        default: null
-        title: High Grade
-      advanced:
-        anyOf:
-        - type: boolean
-        - type: 'null'
-        default: null
-        title: Advanced
-      stage:
-        default: []
-        items:
-          enum:
-          - 1
-          - 2
-          - 3
-          - 4
-          type: integer
-        title: Stage
-        type: array
-      location:
-        default: []
-        items:
-          enum:
-          - cecum
-          - ascending
-          - transverse
-          - descending
-          - sigmoid
-          - rectum
-          type: string
-        title: Location
-        type: array
-      morphology:
-        default: []
-        items:
-          enum:
-          - sessile
-          - pedunculated
-          - flat
-          type: string
-        title: Morphology
-        type: array
-      sex:
-        anyOf:
-        - enum:
-          - men
-          - women
-          type: string
-        - type: 'null'
-        default: null
-        title: Sex
-      value:
-        anyOf:
-        - type: number
-        - type: string
-        title: Value
+        type: number
+      basis:
+        default: assumed
+        enum:
+        - published
+        - derived
+        - calibrated
+        - assumed
+        title: Basis
+        type: string
+      source:
+        default: ''
+        title: Source
+        type: string
     required:
-    - value
-    title: Sensitivity
+    - parameters
+    - size
+    title: Shares
     type: object
   Sobol:
     additionalProperties: false
@@ -697,56 +727,6 @@ $defs:
     - parameters
     title: Stage
     type: object
-  StagedPrior:
-    additionalProperties: false
-    properties:
-      distribution:
-        default: uniform
-        enum:
-        - uniform
-        - loguniform
-        - pert
-        - normal
-        - lognormal
-        title: Distribution
-        type: string
-      low:
-        description: The lower limit; for normal and lognormal, the 2.5th percentile.
-        title: Low
-        type: number
-      high:
-        description: The upper limit; for normal and lognormal, the 97.5th percentile.
-        title: High
-        type: number
-      mode:
-        anyOf:
-        - type: number
-        - type: 'null'
-        default: null
-        description: The most likely value of a pert distribution.
-        title: Mode
-      basis:
-        default: assumed
-        enum:
-        - published
-        - derived
-        - calibrated
-        - assumed
-        title: Basis
-        type: string
-      source:
-        default: ''
-        title: Source
-        type: string
-      stage:
-        title: Stage
-        type: string
-    required:
-    - low
-    - high
-    - stage
-    title: StagedPrior
-    type: object
   Strategy:
     additionalProperties: false
     properties:
@@ -814,7 +794,7 @@ $defs:
         description: For each lesion. The last line that fits it counts; with none,
           it is never seen.
         items:
-          $ref: '#/$defs/Sensitivity'
+          $ref: '#/$defs/crcflow__models__ascca__accuracy__Sensitivity'
         minItems: 1
         title: Sensitivity
         type: array
@@ -910,6 +890,23 @@ $defs:
         minimum: 1
         title: People
         type: integer
+      control:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Another arm. Each outcome is then also given as OUTCOME_ratio
+          and OUTCOME_difference.
+        title: Control
+      controls:
+        anyOf:
+        - maximum: 100000000
+          minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: The real number of controls. By default, that arm's people.
+        title: Controls
       observed_as:
         anyOf:
         - type: string
@@ -929,14 +926,6 @@ $defs:
           test.
         title: Why Not Independent
         type: string
-      controls:
-        anyOf:
-        - maximum: 100000000
-          minimum: 1
-          type: integer
-        - type: 'null'
-        default: null
-        title: Controls
       observed:
         additionalProperties:
           $ref: '#/$defs/Observation'
@@ -990,7 +979,7 @@ $defs:
         title: Stages
       priors:
         additionalProperties:
-          $ref: '#/$defs/StagedPrior'
+          $ref: '#/$defs/VariantPrior'
         default: {}
         description: Further parameters to calibrate, or other priors.
         title: Priors
@@ -1013,14 +1002,215 @@ $defs:
           type: array
         - type: 'null'
         default: null
-        description: The screening arms to run. By default, all.
+        description: Run only these of the study's strategies, and its first. By default,
+          every arm.
         title: Strategies
       curves:
         default: false
-        description: Whether the figure of incidence by age shows them.
+        description: Whether figures over time or age show it beside the base case.
         title: Curves
         type: boolean
     title: Variant
+    type: object
+  VariantPrior:
+    additionalProperties: false
+    properties:
+      distribution:
+        default: uniform
+        enum:
+        - uniform
+        - loguniform
+        - pert
+        - normal
+        - lognormal
+        - beta
+        - gamma
+        title: Distribution
+        type: string
+      low:
+        description: The lower limit; for normal, lognormal, beta and gamma, the 2.5th
+          percentile.
+        title: Low
+        type: number
+      high:
+        description: The upper limit; for those four, the 97.5th percentile.
+        title: High
+        type: number
+      mode:
+        anyOf:
+        - type: number
+        - type: 'null'
+        default: null
+        description: The most likely value of a pert distribution.
+        title: Mode
+      mean:
+        anyOf:
+        - type: number
+        - type: 'null'
+        default: null
+        description: With `se`, in place of low and high, for those four.
+        title: Mean
+      se:
+        anyOf:
+        - exclusiveMinimum: 0
+          type: number
+        - type: 'null'
+        default: null
+        title: Se
+      basis:
+        default: assumed
+        enum:
+        - published
+        - derived
+        - calibrated
+        - assumed
+        title: Basis
+        type: string
+      source:
+        default: ''
+        title: Source
+        type: string
+      stage:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: In a study that has stages.
+        title: Stage
+    title: VariantPrior
+    type: object
+  crcflow__models__ascca__accuracy__Sensitivity:
+    additionalProperties: false
+    properties:
+      lesion:
+        default: []
+        items:
+          enum:
+          - adenoma
+          - hp
+          - ssa
+          - serrated
+          - cancer
+          type: string
+        title: Lesion
+        type: array
+      size:
+        default: []
+        items:
+          enum:
+          - diminutive
+          - small
+          - large
+          type: string
+        title: Size
+        type: array
+      villous:
+        anyOf:
+        - type: boolean
+        - type: 'null'
+        default: null
+        title: Villous
+      high_grade:
+        anyOf:
+        - type: boolean
+        - type: 'null'
+        default: null
+        title: High Grade
+      advanced:
+        anyOf:
+        - type: boolean
+        - type: 'null'
+        default: null
+        title: Advanced
+      stage:
+        default: []
+        items:
+          enum:
+          - 1
+          - 2
+          - 3
+          - 4
+          type: integer
+        title: Stage
+        type: array
+      location:
+        default: []
+        items:
+          enum:
+          - cecum
+          - ascending
+          - transverse
+          - descending
+          - sigmoid
+          - rectum
+          type: string
+        title: Location
+        type: array
+      morphology:
+        default: []
+        items:
+          enum:
+          - sessile
+          - pedunculated
+          - flat
+          type: string
+        title: Morphology
+        type: array
+      sex:
+        anyOf:
+        - enum:
+          - men
+          - women
+          type: string
+        - type: 'null'
+        default: null
+        title: Sex
+      value:
+        anyOf:
+        - type: number
+        - type: string
+        title: Value
+    required:
+    - value
+    title: Sensitivity
+    type: object
+  crcflow__study__definition__Sensitivity:
+    additionalProperties: false
+    properties:
+      arm:
+        title: Arm
+        type: string
+      outcomes:
+        items:
+          type: string
+        minItems: 1
+        title: Outcomes
+        type: array
+      groups:
+        additionalProperties:
+          items:
+            type: string
+          type: array
+        default: {}
+        description: 'By label: inputs that move to their low or their high values
+          together.'
+        title: Groups
+        type: object
+      over:
+        anyOf:
+        - enum:
+          - inputs
+          - priors
+          type: string
+        - type: 'null'
+        default: null
+        description: With `priors`, the calibrated parameters move too. That is the
+          default for under 2 inputs.
+        title: Over
+    required:
+    - arm
+    - outcomes
+    title: Sensitivity
     type: object
 additionalProperties: false
 properties:
@@ -1066,17 +1256,46 @@ properties:
     title: Parameters
     type: string
   targets:
+    anyOf:
+    - type: string
+    - type: 'null'
+    default: null
+    description: The table of observed outcomes.
     title: Targets
-    type: string
   priors:
     additionalProperties:
       $ref: '#/$defs/Prior'
     default: {}
-    description: In place of a range in the table of parameters.
+    description: The parameters to calibrate. With none, the study runs at its stated
+      values.
     title: Priors
+    type: object
+  stages:
+    additionalProperties:
+      $ref: '#/$defs/Stage'
+    default: {}
+    description: Calibrated in order, so that later targets change no earlier stage.
+      By default, just one.
+    title: Stages
+    type: object
+  correlations:
+    default: []
+    items:
+      $ref: '#/$defs/Correlation'
+    title: Correlations
+    type: array
+  shares:
+    additionalProperties:
+      $ref: '#/$defs/Shares'
+    default: {}
+    description: 'By label: inputs that are drawn together, and always sum to 1.'
+    title: Shares
     type: object
   methods:
     default:
+    - grid
+    - optuna
+    - abc
     - mcmc
     items:
       enum:
@@ -1108,8 +1327,11 @@ properties:
     title: Priority
     type: array
   sampler:
-    const: guided
-    default: guided
+    default: ensemble
+    description: For MCMC. Guided chains need far fewer runs of the model.
+    enum:
+    - ensemble
+    - guided
     title: Sampler
     type: string
   design:
@@ -1124,16 +1346,34 @@ properties:
     minProperties: 1
     title: Arms
     type: object
+  trials:
+    additionalProperties:
+      $ref: '#/$defs/Trial'
+    default: {}
+    description: Arms with their observed results.
+    title: Trials
+    type: object
+  strategies:
+    default: []
+    description: Arms that are simulated together, in one large cohort for each of
+      a few parameter sets.
+    items:
+      type: string
+    title: Strategies
+    type: array
   variants:
     additionalProperties:
       $ref: '#/$defs/Variant'
     default: {}
+    description: Other structural assumptions. Each is laid under every arm, and calibrated
+      afresh.
     title: Variants
     type: object
   sensitivity:
+    anyOf:
+    - $ref: '#/$defs/crcflow__study__definition__Sensitivity'
+    - type: 'null'
     default: null
-    title: Sensitivity
-    type: 'null'
   sobol:
     anyOf:
     - $ref: '#/$defs/Sobol'
@@ -1145,14 +1385,18 @@ properties:
     - type: 'null'
     default: null
   curves:
+    anyOf:
+    - $ref: '#/$defs/Curves'
+    - type: 'null'
     default: null
-    title: Curves
-    type: 'null'
+    description: The arms whose curves are drawn. By default, if an outcome has `at`,
+      the first six.
   agreement:
     additionalProperties:
       $ref: '#/$defs/Agreement'
     default: {}
-    maxProperties: 0
+    description: 'By title: a plot of observed against predicted, with its intercept
+      and slope.'
     title: Agreement
     type: object
   why_not_independent:
@@ -1184,12 +1428,6 @@ properties:
     - $ref: '#/$defs/Registry'
     - type: 'null'
     default: null
-  stages:
-    additionalProperties:
-      $ref: '#/$defs/Stage'
-    minProperties: 1
-    title: Stages
-    type: object
   tests:
     additionalProperties:
       $ref: '#/$defs/Test'
@@ -1197,21 +1435,13 @@ properties:
     description: For every arm and trial.
     title: Tests
     type: object
-  trials:
-    additionalProperties:
-      $ref: '#/$defs/Trial'
-    default: {}
-    title: Trials
-    type: object
 required:
 - model
 - title
 - parameters
-- targets
 - arms
 - life_table
 - standard_population
 - sites
-- stages
-title: ScreeningDefinition
+title: ascca
 type: object

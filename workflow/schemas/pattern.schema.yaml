@@ -59,6 +59,23 @@ $defs:
         default: null
         description: The arm's real size, for its likelihood and its prediction intervals.
         title: People
+      control:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Another arm. Each outcome is then also given as OUTCOME_ratio
+          and OUTCOME_difference.
+        title: Control
+      controls:
+        anyOf:
+        - maximum: 100000000
+          minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: The real number of controls. By default, that arm's people.
+        title: Controls
       observed_as:
         anyOf:
         - type: string
@@ -79,6 +96,41 @@ $defs:
         title: Why Not Independent
         type: string
     title: ArmDefinition
+    type: object
+  Correlation:
+    additionalProperties: false
+    properties:
+      between:
+        description: Two inputs that have a range.
+        maxItems: 2
+        minItems: 2
+        prefixItems:
+        - type: string
+        - type: string
+        title: Between
+        type: array
+      value:
+        exclusiveMaximum: 1
+        exclusiveMinimum: -1
+        title: Value
+        type: number
+      basis:
+        default: assumed
+        enum:
+        - published
+        - derived
+        - calibrated
+        - assumed
+        title: Basis
+        type: string
+      source:
+        default: ''
+        title: Source
+        type: string
+    required:
+    - between
+    - value
+    title: Correlation
     type: object
   Curves:
     additionalProperties: false
@@ -116,10 +168,16 @@ $defs:
         title: Design
         type: object
       prices:
-        description: The table of unit costs and utilities.
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: The table of unit costs and utilities. With none, the outcomes
+          cost and qalys are used.
         title: Prices
-        type: string
       currency:
+        default: ''
+        description: By default, the unit of the outcome cost.
         title: Currency
         type: string
       threshold:
@@ -146,7 +204,10 @@ $defs:
         title: Discount From
         type: integer
       resource:
-        $ref: '#/$defs/Resource'
+        anyOf:
+        - $ref: '#/$defs/Resource'
+        - type: 'null'
+        default: null
       search:
         anyOf:
         - $ref: '#/$defs/Search'
@@ -154,42 +215,35 @@ $defs:
         default: null
     required:
     - strategies
-    - prices
-    - currency
     - threshold
-    - resource
     title: Decision
     type: object
-  Overlay:
+  Observation:
     additionalProperties: false
     properties:
-      label:
-        default: ''
-        description: Its name in figures and the report.
-        title: Label
-        type: string
-      design:
-        additionalProperties: true
-        default: {}
-        description: What is not a number, such as a schedule. Each model defines
-          its own keys.
-        title: Design
-        type: object
-      set:
-        additionalProperties:
-          anyOf:
-          - type: number
-          - $ref: '#/$defs/Sourced'
-        default: {}
-        description: 'Parameter values: a number, or a value with its basis and source.'
-        title: Set
-        type: object
+      value:
+        title: Value
+        type: number
+      low:
+        title: Low
+        type: number
+      high:
+        title: High
+        type: number
       source:
         default: ''
-        description: Where its design comes from.
         title: Source
         type: string
-    title: Overlay
+      why_not_independent:
+        default: ''
+        description: Any reason that it is no independent test.
+        title: Why Not Independent
+        type: string
+    required:
+    - value
+    - low
+    - high
+    title: Observation
     type: object
   PatternRecords:
     additionalProperties: false
@@ -272,14 +326,17 @@ $defs:
         - pert
         - normal
         - lognormal
+        - beta
+        - gamma
         title: Distribution
         type: string
       low:
-        description: The lower limit; for normal and lognormal, the 2.5th percentile.
+        description: The lower limit; for normal, lognormal, beta and gamma, the 2.5th
+          percentile.
         title: Low
         type: number
       high:
-        description: The upper limit; for normal and lognormal, the 97.5th percentile.
+        description: The upper limit; for those four, the 97.5th percentile.
         title: High
         type: number
       mode:
@@ -289,6 +346,20 @@ $defs:
         default: null
         description: The most likely value of a pert distribution.
         title: Mode
+      mean:
+        anyOf:
+        - type: number
+        - type: 'null'
+        default: null
+        description: With `se`, in place of low and high, for those four.
+        title: Mean
+      se:
+        anyOf:
+        - exclusiveMinimum: 0
+          type: number
+        - type: 'null'
+        default: null
+        title: Se
       basis:
         default: assumed
         enum:
@@ -302,9 +373,6 @@ $defs:
         default: ''
         title: Source
         type: string
-    required:
-    - low
-    - high
     title: Prior
     type: object
   Recovery:
@@ -464,7 +532,8 @@ $defs:
         title: Label
         type: string
       items:
-        description: Their counts are added up.
+        description: Their counts are added up. In a decision with no prices, they
+          are outcomes.
         items:
           type: string
         minItems: 1
@@ -544,10 +613,55 @@ $defs:
           together.'
         title: Groups
         type: object
+      over:
+        anyOf:
+        - enum:
+          - inputs
+          - priors
+          type: string
+        - type: 'null'
+        default: null
+        description: With `priors`, the calibrated parameters move too. That is the
+          default for under 2 inputs.
+        title: Over
     required:
     - arm
     - outcomes
     title: Sensitivity
+    type: object
+  Shares:
+    additionalProperties: false
+    properties:
+      parameters:
+        description: Their stated values sum to 1, and are the means of a Dirichlet
+          distribution.
+        items:
+          type: string
+        minItems: 2
+        title: Parameters
+        type: array
+      size:
+        description: The number of people that the shares were counted in.
+        minimum: 1
+        title: Size
+        type: number
+      basis:
+        default: assumed
+        enum:
+        - published
+        - derived
+        - calibrated
+        - assumed
+        title: Basis
+        type: string
+      source:
+        default: ''
+        title: Source
+        type: string
+    required:
+    - parameters
+    - size
+    title: Shares
     type: object
   Sobol:
     additionalProperties: false
@@ -598,6 +712,34 @@ $defs:
     - value
     title: Sourced
     type: object
+  Stage:
+    additionalProperties: false
+    properties:
+      label:
+        default: ''
+        title: Label
+        type: string
+      parameters:
+        description: Each has its range in the table of parameters as its prior, unless
+          `priors` gives one.
+        items:
+          type: string
+        minItems: 1
+        title: Parameters
+        type: array
+      after:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: The stages whose results it uses. By default, all before it.
+        title: After
+    required:
+    - parameters
+    title: Stage
+    type: object
   Strategy:
     additionalProperties: false
     properties:
@@ -618,6 +760,230 @@ $defs:
         title: Design
         type: object
     title: Strategy
+    type: object
+  Trial:
+    additionalProperties: false
+    properties:
+      label:
+        default: ''
+        description: Its name in figures and the report.
+        title: Label
+        type: string
+      design:
+        additionalProperties: true
+        default: {}
+        description: What is not a number, such as a schedule. Each model defines
+          its own keys.
+        title: Design
+        type: object
+      set:
+        additionalProperties:
+          anyOf:
+          - type: number
+          - $ref: '#/$defs/Sourced'
+        default: {}
+        description: 'Parameter values: a number, or a value with its basis and source.'
+        title: Set
+        type: object
+      source:
+        default: ''
+        description: Where its design comes from.
+        title: Source
+        type: string
+      people:
+        description: Those who were invited.
+        maximum: 100000000
+        minimum: 1
+        title: People
+        type: integer
+      control:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Another arm. Each outcome is then also given as OUTCOME_ratio
+          and OUTCOME_difference.
+        title: Control
+      controls:
+        anyOf:
+        - maximum: 100000000
+          minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: The real number of controls. By default, that arm's people.
+        title: Controls
+      observed_as:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: Another arm, whose validation targets this one is compared with.
+        title: Observed As
+      blind:
+        default: true
+        description: False if any of its inputs came from the results that it is compared
+          with.
+        title: Blind
+        type: boolean
+      why_not_independent:
+        default: ''
+        description: Any reason that none of its validation targets is an independent
+          test.
+        title: Why Not Independent
+        type: string
+      observed:
+        additionalProperties:
+          $ref: '#/$defs/Observation'
+        description: By outcome, with 95% intervals. No calibrator sees them.
+        minProperties: 1
+        title: Observed
+        type: object
+    required:
+    - people
+    - observed
+    title: Trial
+    type: object
+  Variant:
+    additionalProperties: false
+    properties:
+      label:
+        default: ''
+        description: Its name in figures and the report.
+        title: Label
+        type: string
+      design:
+        additionalProperties: true
+        default: {}
+        description: What is not a number, such as a schedule. Each model defines
+          its own keys.
+        title: Design
+        type: object
+      set:
+        additionalProperties:
+          anyOf:
+          - type: number
+          - $ref: '#/$defs/Sourced'
+        default: {}
+        description: 'Parameter values: a number, or a value with its basis and source.'
+        title: Set
+        type: object
+      source:
+        default: ''
+        description: Where its design comes from.
+        title: Source
+        type: string
+      stages:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Those to calibrate afresh, with all that come after them. By
+          default, every stage.
+        title: Stages
+      priors:
+        additionalProperties:
+          $ref: '#/$defs/VariantPrior'
+        default: {}
+        description: Further parameters to calibrate, or other priors.
+        title: Priors
+        type: object
+      targets:
+        additionalProperties:
+          anyOf:
+          - exclusiveMinimum: 0
+            type: number
+          - type: 'null'
+        default: {}
+        description: 'By outcome: another value, to which its interval is scaled;
+          or null to leave it out.'
+        title: Targets
+        type: object
+      strategies:
+        anyOf:
+        - items:
+            type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Run only these of the study's strategies, and its first. By default,
+          every arm.
+        title: Strategies
+      curves:
+        default: false
+        description: Whether figures over time or age show it beside the base case.
+        title: Curves
+        type: boolean
+    title: Variant
+    type: object
+  VariantPrior:
+    additionalProperties: false
+    properties:
+      distribution:
+        default: uniform
+        enum:
+        - uniform
+        - loguniform
+        - pert
+        - normal
+        - lognormal
+        - beta
+        - gamma
+        title: Distribution
+        type: string
+      low:
+        description: The lower limit; for normal, lognormal, beta and gamma, the 2.5th
+          percentile.
+        title: Low
+        type: number
+      high:
+        description: The upper limit; for those four, the 97.5th percentile.
+        title: High
+        type: number
+      mode:
+        anyOf:
+        - type: number
+        - type: 'null'
+        default: null
+        description: The most likely value of a pert distribution.
+        title: Mode
+      mean:
+        anyOf:
+        - type: number
+        - type: 'null'
+        default: null
+        description: With `se`, in place of low and high, for those four.
+        title: Mean
+      se:
+        anyOf:
+        - exclusiveMinimum: 0
+          type: number
+        - type: 'null'
+        default: null
+        title: Se
+      basis:
+        default: assumed
+        enum:
+        - published
+        - derived
+        - calibrated
+        - assumed
+        title: Basis
+        type: string
+      source:
+        default: ''
+        title: Source
+        type: string
+      stage:
+        anyOf:
+        - type: string
+        - type: 'null'
+        default: null
+        description: In a study that has stages.
+        title: Stage
+    title: VariantPrior
     type: object
 additionalProperties: false
 properties:
@@ -677,6 +1043,27 @@ properties:
       values.
     title: Priors
     type: object
+  stages:
+    additionalProperties:
+      $ref: '#/$defs/Stage'
+    default: {}
+    description: Calibrated in order, so that later targets change no earlier stage.
+      By default, just one.
+    title: Stages
+    type: object
+  correlations:
+    default: []
+    items:
+      $ref: '#/$defs/Correlation'
+    title: Correlations
+    type: array
+  shares:
+    additionalProperties:
+      $ref: '#/$defs/Shares'
+    default: {}
+    description: 'By label: inputs that are drawn together, and always sum to 1.'
+    title: Shares
+    type: object
   methods:
     default:
     - grid
@@ -732,9 +1119,24 @@ properties:
     minProperties: 1
     title: Arms
     type: object
+  trials:
+    additionalProperties:
+      $ref: '#/$defs/Trial'
+    default: {}
+    description: Arms with their observed results.
+    title: Trials
+    type: object
+  strategies:
+    default: []
+    description: Arms that are simulated together, in one large cohort for each of
+      a few parameter sets.
+    items:
+      type: string
+    title: Strategies
+    type: array
   variants:
     additionalProperties:
-      $ref: '#/$defs/Overlay'
+      $ref: '#/$defs/Variant'
     default: {}
     description: Other structural assumptions. Each is laid under every arm, and calibrated
       afresh.
@@ -760,7 +1162,8 @@ properties:
     - $ref: '#/$defs/Curves'
     - type: 'null'
     default: null
-    description: The arms whose curves over time are drawn, if the model has any.
+    description: The arms whose curves are drawn. By default, if an outcome has `at`,
+      the first six.
   agreement:
     additionalProperties:
       $ref: '#/$defs/Agreement'
@@ -775,25 +1178,26 @@ properties:
       changed to suit them.
     title: Why Not Independent
     type: string
+  population:
+    description: The table of shares by subgroup.
+    title: Population
+    type: string
   records:
     anyOf:
     - $ref: '#/$defs/PatternRecords'
     - type: 'null'
     default: null
+    description: A registry, whose fits replace stated values and priors.
   recovery:
     anyOf:
     - $ref: '#/$defs/Recovery'
     - type: 'null'
     default: null
-  population:
-    description: The table of shares by subgroup.
-    title: Population
-    type: string
 required:
 - model
 - title
 - parameters
 - arms
 - population
-title: PatternDefinition
+title: pattern
 type: object

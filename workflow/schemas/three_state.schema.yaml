@@ -346,5 +346,5 @@ required:
 - model
 - title
 - visits
-title: VisitStudyDefinition
+title: three_state
 type: object

@@ -1,12 +1,12 @@
 """A paper's numbers, recomputed."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
 from crcflow.contract.arm import Arm
-from crcflow.contract.model import PROPORTION
+from crcflow.contract.outcomes import PROPORTION
 from crcflow.numerics.arrays import Columns
 from crcflow.study.claims import Claim, PublishedNumber, parse_assignments
 from crcflow.study.independence import claim_mark
@@ -15,25 +15,30 @@ COLUMNS = ["claim", "role", "published", "reproduced", "tolerance", "agrees", "n
 COLUMNS += ["independent", "reason"]
 
 
-def check_claims(
-    claims: Iterable[tuple[Claim, Mapping[str, Arm]]], best_fit: Columns, seed: int
-) -> pd.DataFrame:
-    rows = [claim_row(claim, _reproduce(claim, arms, best_fit, seed)) for claim, arms in claims]
-    return pd.DataFrame(rows, columns=COLUMNS)
+def claim_table(claims: Iterable[tuple[Claim, float]]) -> pd.DataFrame:
+    return pd.DataFrame([claim_row(claim, value) for claim, value in claims], columns=COLUMNS)
 
 
-def _reproduce(claim: Claim, arms: Mapping[str, Arm], best_fit: Columns, seed: int) -> float:
-    def outcome(arm: str, change: str | None = None) -> float:
+def from_arms(claim: Claim, arms: Mapping[str, Arm], one_set: Columns, seed: int) -> float:
+    def outcome(arm: str, change: str | None) -> float:
         changed = arms[arm].pin(parse_assignments(claim.set) | parse_assignments(change))
-        return changed.mean(best_fit if claim.sets == "best_fit" else {}, seed)[claim.outcome][0]
+        return changed.mean(one_set, seed)[claim.outcome][0]
 
-    value = outcome(claim.arm)
+    return _reproduce(claim, arms[claim.arm].model.any_outcome[claim.outcome].unit, outcome)
+
+
+def from_strategies(claim: Claim, unit: str, strategies: pd.DataFrame) -> float:
+    best = strategies.set_index(["variant", "arm", "outcome"])["best"]
+    return _reproduce(claim, unit, lambda arm, _: best[claim.variant or "base", arm, claim.outcome])
+
+
+def _reproduce(claim: Claim, unit: str, outcome: Callable[[str, str | None], float]) -> float:
+    value = outcome(claim.arm, None)
     if claim.change:
         return float(100 * (outcome(claim.arm, claim.change) / value - 1))
     if claim.against:
-        return float(100 * (1 - value / outcome(claim.against)))
-    is_proportion = arms[claim.arm].model.outcome[claim.outcome].unit == PROPORTION
-    return float((claim.per or 100) * value if is_proportion else value)
+        return float(100 * (1 - value / outcome(claim.against, None)))
+    return float(value * (claim.per or (100 if unit == PROPORTION else 1)))
 
 
 def claim_row(claim: PublishedNumber, reproduced: float) -> dict[str, Any]:

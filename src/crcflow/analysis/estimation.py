@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,8 @@ import pandas as pd
 from crcflow.analysis.estimates import estimates
 from crcflow.contract.model import Model
 from crcflow.estimation.fit import Fit
-from crcflow.files.results import plain, stack, write_json, write_table
+from crcflow.files.results import plain, stack
+from crcflow.messages.progress import LOG
 from crcflow.messages.wording import listed
 from crcflow.numerics.arrays import INTERVAL, Z_95, Array, Columns
 from crcflow.schema import FORMAT
@@ -21,6 +21,17 @@ from crcflow.study.records.audit import Problem, omission_notes
 DRAWS = 4000
 Conversion = Callable[[Columns], Columns]
 """From a fit's coefficients to the model's parameters."""
+
+
+class FitFiles(TypedDict):
+    """What a study's fits to patient records leave."""
+
+    table: pd.DataFrame
+    best: ParameterSets
+    draws: ParameterSets
+    record: dict[str, Any]
+    folder: dict[str, pd.DataFrame]
+    """Further tables, by name."""
 
 
 @dataclass(frozen=True)
@@ -68,33 +79,35 @@ def coefficient_draws(fit: Fit, size: int, seed: int) -> Columns:
     return {own.name: own.values(points) for own in fit.likelihood.coefficients}
 
 
-def write_estimates(fits: Mapping[str, Estimated], model: Model, output: Any) -> None:
-    """`output` names the files: best, draws, record, table, and a folder for the other tables."""
+def fit_files(fits: Mapping[str, Estimated], model: Model) -> FitFiles:
     values = {
-        name: np.clip(own, model.parameter[name].low, model.parameter[name].high)
+        name: np.clip(drawn, model.parameter[name].low, model.parameter[name].high)
         for fit in fits.values()
-        for name, own in fit.values.items()
+        for name, drawn in fit.values.items()
     }
-    ParameterSets({name: own[:1] for name, own in values.items()}, np.ones(1)).write(output.best)
-    draws = ParameterSets({name: own[1:] for name, own in values.items()}, np.ones(DRAWS))
-    draws.write(output.draws)
     rows = [_row(name, key, values[name]) for key, fit in fits.items() for name in fit.values]
-    write_table(
-        pd.DataFrame(rows, columns=["parameter", "estimate", "low", "high", "fit"]), output.table
-    )
     failures = [f"{key}: {why}" for key, fit in fits.items() for why in fit.summary["failures"]]
+    for failure in failures:
+        LOG.warning(f"THE FIT FAILED. {failure}")
     failures += [
         f"{key}: {name} is beyond the model's bounds, and is held at the nearest."
         for key, fit in fits.items()
-        for name, own in fit.values.items()
-        if own[0] != values[name][0]
+        for name, drawn in fit.values.items()
+        if drawn[0] != values[name][0]
     ]
     record = {"format": FORMAT, "converged": not failures, "failures": failures}
-    write_json(plain(record | {"fits": {k: fit.summary for k, fit in fits.items()}}), output.record)
-    Path(output.folder).mkdir(exist_ok=True)
-    for name in {name: None for fit in fits.values() for name in fit.tables}:
-        parts = {key: fit.tables[name] for key, fit in fits.items() if name in fit.tables}
-        write_table(stack(parts, "fit"), Path(output.folder, f"{name}.csv"))
+    return FitFiles(
+        table=pd.DataFrame(rows, columns=["parameter", "estimate", "low", "high", "fit"]),
+        best=ParameterSets({name: drawn[:1] for name, drawn in values.items()}, np.ones(1)),
+        draws=ParameterSets({name: drawn[1:] for name, drawn in values.items()}, np.ones(DRAWS)),
+        record=plain(record | {"fits": {key: fit.summary for key, fit in fits.items()}}),
+        folder={
+            name: stack(
+                {k: fit.tables[name] for k, fit in fits.items() if name in fit.tables}, "fit"
+            )
+            for name in {name: None for fit in fits.values() for name in fit.tables}
+        },
+    )
 
 
 def _row(name: str, fit: str, values: Array) -> tuple[object, ...]:

@@ -1,6 +1,7 @@
 """Synthetic patients' hidden milestones, and their states over time."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,12 @@ _PEOPLE = 100_000
 _SHOWN = 20
 
 
-def simulate_histories(
-    arm: Arm, sets: Mapping[str, Columns], seed: int
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+class People(NamedTuple):
+    milestones: pd.DataFrame
+    states: pd.DataFrame
+
+
+def simulate_histories(arm: Arm, sets: Mapping[str, Columns], seed: int) -> People:
     """For each named set: the first people who reach the first milestone, and everyone's states."""
     assert arm.model.histories, f"{arm.model.name} has no histories"
     milestones, states = {}, {}
@@ -28,4 +32,4 @@ def simulate_histories(
         milestones[name] = shown.melt("patient", var_name="milestone", value_name="years")
         shares = pd.DataFrame(histories.states).assign(years=histories.years)
         states[name] = shares.melt("years", var_name="state", value_name="share")
-    return stack(milestones, "sets"), stack(states, "sets")
+    return People(stack(milestones, "sets"), stack(states, "sets"))

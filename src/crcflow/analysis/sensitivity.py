@@ -12,7 +12,8 @@ from crcflow.analysis.runs import part
 from crcflow.contract.arm import Arm
 from crcflow.files.results import stack
 from crcflow.numerics.arrays import Columns
-from crcflow.numerics.distributions import Truncated
+from crcflow.study.definition import Sensitivity
+from crcflow.study.uncertainty import Uncertainty
 
 FEWER_SETS = 20  # times fewer than the draws are taken from a posterior, and averaged over
 EVERY_INPUT = "Every input together"
@@ -23,12 +24,12 @@ _GRID_POINTS = 5
 class Analysis:
     arm: Arm
     sets: Columns
-    inputs: Mapping[str, Truncated]
+    inputs: Uncertainty
     outcomes: Sequence[str]
     seed: int
 
     def at(self, values: Mapping[str, float]) -> pd.Series:
-        means = self.arm.pin(values).mean(self.sets, self.seed)
+        means = self.arm.pin(self.inputs.balanced(values)).mean(self.sets, self.seed)
         return pd.Series({outcome: means[outcome].mean() for outcome in self.outcomes})
 
     @cached_property
@@ -40,14 +41,40 @@ class Analysis:
         return table.rename_axis("outcome").reset_index()
 
     def ends(self, names: Sequence[str]) -> tuple[dict[str, float], dict[str, float]]:
-        return {n: self.inputs[n].low for n in names}, {n: self.inputs[n].high for n in names}
+        ranges = self.inputs.marginals
+        return {n: ranges[n].low for n in names}, {n: ranges[n].high for n in names}
+
+
+def analyse(
+    arm: Arm,
+    sets: Mapping[str, Columns],
+    inputs: Uncertainty,
+    plan: Sensitivity,
+    stated: pd.DataFrame,
+    calibrated: pd.DataFrame,
+    seed: int,
+) -> dict[str, pd.DataFrame]:
+    """`sets` are by method, the primary last. The two tables are the arm's draws."""
+    analyses = {
+        method: Analysis(arm, columns, inputs, plan.outcomes, seed)
+        for method, columns in sets.items()
+    }
+    swings, primary = {method: one_way(each) for method, each in analyses.items()}, [*sets][-1]
+    groups = {m: multi_way(each, plan.groups, swings[m]) for m, each in analyses.items()}
+    return {
+        "one_way": stack(swings, "method"),
+        "multi_way": stack(groups, "method"),
+        "two_way": two_way(analyses[primary], swings[primary]),
+        "probabilistic": probabilistic(stated, calibrated, plan.outcomes),
+        "influence": influence(calibrated, plan.outcomes),
+    }
 
 
 def one_way(analysis: Analysis) -> pd.DataFrame:
     """Each input at each end of its range; within an outcome, the widest swing first."""
     tables = {
         name: analysis.between(*analysis.ends([name])).assign(low=ends.low, high=ends.high)
-        for name, ends in analysis.inputs.items()
+        for name, ends in analysis.inputs.marginals.items()
     }
     table = stack(tables, "input")
     table["swing"] = (table["at_high"] - table["at_low"]).abs()
@@ -75,9 +102,8 @@ def two_way(analysis: Analysis, swings: pd.DataFrame) -> pd.DataFrame:
     rows = []
     for outcome in analysis.outcomes:
         pair = list(swings.loc[swings["outcome"] == outcome, "input"][:2])
-        axes = [
-            np.linspace(analysis.inputs[n].low, analysis.inputs[n].high, _GRID_POINTS) for n in pair
-        ]
+        low, high = analysis.ends(pair)
+        axes = [np.linspace(low[name], high[name], _GRID_POINTS) for name in pair]
         for values in product(*axes):
             value = analysis.at(dict(zip(pair, values, strict=True)))[outcome]
             rows.append((outcome, *pair, *values, value))

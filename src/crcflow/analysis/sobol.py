@@ -1,14 +1,13 @@
 """Global sensitivity: the share of an outcome's variance that each factor explains.
 
 Sobol indices need independent factors. Calibrated sets are not independent within themselves, and
-nor are estimates from records, so each of those is one factor.
+nor are estimates from records, correlated inputs or shares, so each of those is one factor.
 """
 
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from crcflow.contract.arm import Arm
 from crcflow.files.results import stack
@@ -16,8 +15,25 @@ from crcflow.numerics.arrays import INTERVAL, Array
 from crcflow.numerics.distributions import Truncated
 from crcflow.numerics.seeds import derive
 from crcflow.study.parameter_sets import ParameterSets
+from crcflow.study.uncertainty import Uncertainty
 
-_RESAMPLES = 200
+_RESAMPLES, _JOINT_DRAWS = 200, 8192
+
+
+def factors_of(
+    priors: Mapping[str, Truncated],
+    inputs: Uncertainty,
+    joint: Mapping[str, ParameterSets],
+    seed: int,
+) -> dict[str, Truncated | ParameterSets]:
+    grouped = {name for names in inputs.groups.values() for name in names}
+    alone = {name: shape for name, shape in inputs.marginals.items() if name not in grouped}
+    draws = inputs.draw(range(_JOINT_DRAWS), seed) if grouped else {}
+    groups = {
+        label: ParameterSets.equal({n: draws[n] for n in names})
+        for label, names in inputs.groups.items()
+    }
+    return {**priors, **alone, **groups, **joint}
 
 
 def sobol_indices(
@@ -28,6 +44,8 @@ def sobol_indices(
     seed: int,
 ) -> pd.DataFrame:
     """First-order and total indices, by Saltelli's design, with 95% bootstrap limits."""
+    from scipy import stats
+
     count = len(factors)
     levels = stats.qmc.Sobol(2 * count, rng=seed).random_base2((samples - 1).bit_length())
     a, b = levels[:, :count], levels[:, count:]

@@ -1,14 +1,19 @@
 """Predictions with their intervals, beside what a trial observed."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from crcflow.analysis.gaps import Gaps
 from crcflow.analysis.runs import part
 from crcflow.files.results import stack
+from crcflow.messages.progress import LOG
 from crcflow.numerics.arrays import INTERVAL, Array
+from crcflow.numerics.seeds import derive
+from crcflow.study.definition import Agreement
 
 COLUMNS = [
     *("trial", "arm", "outcome", "observed", "observed_low", "observed_high"),
@@ -19,8 +24,45 @@ COLUMNS = [
 MARKS = ["independent", "reason", "holds_no_effect"]
 
 
-def predict(draws: pd.DataFrame, targets: pd.DataFrame) -> pd.DataFrame:
-    """A row for each of one arm's outcomes, with the observation where `targets` has one."""
+class ArmRuns(NamedTuple):
+    variant: str
+    method: str
+    arm: str
+    people: int | None
+    """In each of its synthetic trials."""
+    shards: Sequence[Path]
+    read: Callable[[Sequence[Path]], pd.DataFrame]
+
+
+def validate(
+    runs: Iterable[ArmRuns],
+    tables: Sequence[pd.DataFrame],
+    marks: Sequence[Mapping[str, Any]],
+    primary: str,
+    seed: int,
+) -> dict[str, pd.DataFrame]:
+    """`tables` are the targets of each role."""
+    targets, parts, gaps = pd.concat(tables), {}, Gaps()
+    for variant, method, arm, people, shards, read in runs:
+        draws, observed = read(shards), targets[targets["arm"] == arm]
+        parts[variant, method, arm] = predict(draws, observed, people, derive(seed, "counts", arm))
+        gaps.note(variant, method, arm, draws)
+    predictions = marked(stack(parts, "variant", "method", "arm"), marks)
+    undefined = gaps.table(targets)
+    for row in undefined.itertuples():
+        LOG.warning(f"{row.variant}, {row.method}: {row.message}")
+    chosen = (predictions["variant"] == "base") & (predictions["method"] == primary)
+    validation = predictions.loc[chosen & (predictions["role"] == "validation"), [*COLUMNS, *MARKS]]
+    return {"predictions": predictions, "validation": validation, "undefined": undefined}
+
+
+def predict(
+    draws: pd.DataFrame, targets: pd.DataFrame, people: int | None = None, seed: int = 0
+) -> pd.DataFrame:
+    """A row for each of one arm's outcomes, with the observation where `targets` has one.
+
+    `people` is the size of the draws' trials. A count with another denominator gets its own.
+    """
     base, means, trials = (part(draws, name) for name in ("base", "mean", "trial"))
     # Where an outcome is both, its validation target comes later and is the one compared.
     observed = {row["outcome"]: row for row in targets.sort_values("role").to_dict("records")}
@@ -28,12 +70,15 @@ def predict(draws: pd.DataFrame, targets: pd.DataFrame) -> pd.DataFrame:
     for outcome in means:
         mean = means[outcome].to_numpy()
         trial = trials[outcome].to_numpy() if outcome in trials else None
+        target = observed.get(outcome)
+        if target and (target["exposure"] or target["people"] not in (0, people)):
+            trial = _counts(mean, target, derive(seed, outcome))
         if (kept := np.isfinite(mean)).any():  # `Gaps` counts the rest
             mean, trial = mean[kept], None if trial is None else trial[kept]
         stated = base[outcome].where(np.isfinite(base[outcome])).mean()
         row = {"outcome": outcome, "base_case": stated, **_intervals(mean, trial)}
-        if outcome in observed:
-            row |= _compare(observed[outcome], mean if trial is None else trial)
+        if target:
+            row |= _compare(target, mean if trial is None else trial)
             row["within_observed"] = bool(
                 row["observed_low"] <= row["predicted"] <= row["observed_high"]
             )
@@ -52,21 +97,27 @@ def marked(predictions: pd.DataFrame, marks: Sequence[Mapping[str, Any]]) -> pd.
     return table.assign(holds_no_effect=holds.astype(object).where(null.notna()))
 
 
-def validation_table(predictions: pd.DataFrame, method: str) -> pd.DataFrame:
-    chosen = (predictions["variant"] == "base") & (predictions["method"] == method)
-    return predictions.loc[chosen & (predictions["role"] == "validation"), [*COLUMNS, *MARKS]]
+def held_back(predictions: pd.DataFrame, arms: Sequence[str]) -> pd.DataFrame:
+    return predictions[(predictions["role"] == "validation") & predictions["arm"].isin(arms)]
 
 
-def agreement(
-    validation: pd.DataFrame, plots: Mapping[str, Mapping[str, Any]]
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each plot's points, and the least-squares line of observed on predicted, with 95% limits."""
+def agreement_points(validation: pd.DataFrame, plots: Mapping[str, Agreement]) -> pd.DataFrame:
+    arms, outcomes = validation["arm"], validation["outcome"]
+    return stack(
+        {
+            title: validation[arms.isin(p.arms) & outcomes.isin(p.outcomes)]
+            for title, p in plots.items()
+        },
+        "plot",
+    )
+
+
+def agreement_lines(points: pd.DataFrame) -> pd.DataFrame:
+    """Each plot's least-squares line of observed on predicted, with 95% limits."""
     from scipy import stats
 
-    points, lines = {}, []
-    for title, own in plots.items():
-        chosen = validation["arm"].isin(own["arms"]) & validation["outcome"].isin(own["outcomes"])
-        rows = points[title] = validation[chosen]
+    lines = []
+    for title, rows in points.groupby("plot", sort=False):
         line = {"plot": title, "observations": len(rows)}
         found = stats.linregress(rows["predicted"], rows["observed"])
         errors = {"intercept": found.intercept_stderr, "slope": found.stderr}
@@ -74,7 +125,15 @@ def agreement(
             value, reach = getattr(found, name), stats.t.ppf(INTERVAL[1], len(rows) - 2) * error
             line |= {name: value, f"{name}_low": value - reach, f"{name}_high": value + reach}
         lines.append(line)
-    return stack(points, "plot"), pd.DataFrame(lines)
+    return pd.DataFrame(lines)
+
+
+def _counts(mean: Array, target: Mapping[str, Any], seed: int) -> Array:
+    """A synthetic copy of a target for each draw: Poisson in person-years, or else binomial."""
+    rng, rate = np.random.default_rng(seed), np.maximum(np.where(np.isfinite(mean), mean, 0), 0)
+    if exposure := target["exposure"]:
+        return rng.poisson(rate * exposure) / exposure
+    return rng.binomial(int(target["people"]), np.minimum(rate, 1)) / target["people"]
 
 
 def _intervals(mean: Array, trial: Array | None) -> dict[str, float]:
@@ -93,9 +152,9 @@ def _intervals(mean: Array, trial: Array | None) -> dict[str, float]:
 
 def _compare(target: Mapping[str, Any], replicates: Array) -> dict[str, Any]:
     """A rounded percentage is compared as the whole number of people that it stands for."""
-    value, people = target["observed"], target["people"]
-    if people:
-        value = round(value * people) / people
+    value, denominator = target["observed"], target["people"] or target["exposure"]
+    if denominator:
+        value = round(value * denominator) / denominator
     low, high = _interval(replicates := _numbers(replicates))
     tail = min((replicates <= value).mean(), (replicates >= value).mean())
     return {**target, "inside": bool(low <= value <= high), "tail_probability": min(1, 2 * tail)}

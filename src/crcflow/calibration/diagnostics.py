@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from crcflow.calibration.problem import Problem
 from crcflow.files.results import stack
-from crcflow.numerics.arrays import INTERVAL, Array, weighted_covariance, weighted_quantile
+from crcflow.numerics.arrays import INTERVAL, Array, Columns, weighted_covariance, weighted_quantile
 from crcflow.study.parameter_sets import ParameterSets
 from crcflow.study.settings import SAMPLERS, STATED
 
@@ -21,6 +20,8 @@ _EDGE, _PILED_UP = 0.05, 0.25  # a quarter of a posterior in an outer twentieth 
 
 def prior_coverage(problem: Problem, seed: int, draws: int = 4096) -> pd.DataFrame:
     """The range of each target's mean over the prior. No fit can reach a target outside it."""
+    from scipy import stats
+
     levels = stats.qmc.Sobol(len(problem.names), rng=seed).random_base2((draws - 1).bit_length())
     means = problem.means(problem.from_levels(levels), seed)
     ends = np.nanquantile(means, [0, INTERVAL[0], 0.5, INTERVAL[1], 1], axis=0)
@@ -33,6 +34,10 @@ def best_point(problem: Problem, sets: ParameterSets, seed: int, most: int = _SC
     """A search's choice; for a sampler, the draw with the lowest sum of squares."""
     points = _weighted(sets, most)[0]
     return points[[np.argmin(problem.squared_error(points, seed))]]
+
+
+def best_set(problem: Problem, sets: ParameterSets, seed: int, most: int) -> Columns:
+    return problem.columns(best_point(problem, sets, seed, most))
 
 
 def fit_table(
@@ -109,11 +114,16 @@ def diagnose(
     records: Mapping[str, Mapping[str, Any]],
     seed: int,
     most: int = _SCORED,
-) -> tuple[dict[str, pd.DataFrame], ParameterSets]:
-    """The tables, each with a `method` column, and the best fit that any method found."""
+    chosen: Mapping[str, Columns] = {},
+) -> dict[str, Any]:
+    """The tables, each with a `method` column, and the `best_fit` that any method found.
+
+    `chosen` has the best set of any method that has already picked one.
+    """
     point = np.array([[stated[name] for name in problem.names]])
     sets = {STATED: ParameterSets(problem.columns(point), np.ones(1)), **methods}
-    best = {name: best_point(problem, own, seed, most) for name, own in sets.items()}
+    candidates = sets | {name: ParameterSets.equal(one) for name, one in chosen.items()}
+    best = {name: best_point(problem, each, seed, most) for name, each in candidates.items()}
     errors = {name: float(problem.squared_error(point, seed)[0]) for name, point in best.items()}
     samplers = [name for name in methods if name in SAMPLERS]
     summary = {name: _summary(records.get(name, {}), errors[name]) for name in sets}
@@ -128,7 +138,7 @@ def diagnose(
         "correlations": {name: correlation_table(problem, sets[name]) for name in samplers},
     }
     winner = ParameterSets(problem.columns(best[min(methods, key=errors.__getitem__)]), np.ones(1))
-    return {name: stack(parts, "method") for name, parts in tables.items()}, winner
+    return {name: stack(parts, "method") for name, parts in tables.items()} | {"best_fit": winner}
 
 
 def _summary(record: Mapping[str, Any], error: float) -> dict[str, Any]:
@@ -138,7 +148,7 @@ def _summary(record: Mapping[str, Any], error: float) -> dict[str, Any]:
 
 
 def _targets(problem: Problem) -> pd.DataFrame:
-    return pd.DataFrame(problem.targets).drop(columns=["role", "people"])
+    return pd.DataFrame(problem.targets).drop(columns=["role", "people", "exposure"])
 
 
 def _weighted(sets: ParameterSets, most: int) -> tuple[Array, Array]:

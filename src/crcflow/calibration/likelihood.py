@@ -2,7 +2,7 @@
 
 Counts in one arm are not independent: survivors at two years are among the survivors at one.
 So each count is binomial within its own pool of people, which for survival makes deaths by year
-multinomial. A target that came with an interval is normal.
+multinomial. Events in person-years are Poisson. A target that came with an interval is normal.
 """
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy import special
 
 from crcflow.calibration.problem import Problem
 from crcflow.numerics.arrays import Z_95, Array
-from crcflow.study.targets import pool_of
+from crcflow.study.targets import Target, pool_of
 
 _TINY = 1e-12
 
@@ -22,6 +22,9 @@ class Likelihood:
         people = np.array([target.people for target in targets])
         self._counted = people > 0
         self._sd = np.array([(t.observed_high - t.observed_low) / (2 * Z_95) for t in targets])
+        self._exposure = np.array([target.exposure for target in targets])
+        self._rates = np.flatnonzero(self._exposure)
+        self._events = (problem.observed * self._exposure)[self._rates]
         self._whole, self._terms = _pools(problem)
         counts = np.round(problem.observed * people)
         self._pool = np.maximum(people * self._whole + counts @ self._terms, 0)
@@ -33,7 +36,9 @@ class Likelihood:
         binomial = special.xlogy(self._count, share)
         binomial += special.xlog1py(self._pool - self._count, -share)
         normal = -0.5 * ((means - self._problem.observed) / self._sd) ** 2
-        total = np.where(self._counted, binomial, normal).sum(axis=1)
+        terms, expected = np.where(self._counted, binomial, normal), self._expected_events(means)
+        terms[:, self._rates] = special.xlogy(self._events, expected) - expected
+        total = terms.sum(axis=1)
         return np.where(np.isfinite(means).all(axis=1), total, -np.inf)
 
     def simulate(self, points: Array, rng: np.random.Generator) -> Array:
@@ -45,7 +50,7 @@ class Likelihood:
             for column, target in enumerate(problem.targets):
                 if target.arm != name:
                     continue
-                if target.people and arm.has_trial:
+                if self._from_trial(target):
                     seeds = rng.integers(2**63, size=len(points), dtype=np.uint64)
                     trial = trial or arm.trials(sets, seeds)
                     values[:, column] = trial[target.outcome]
@@ -61,11 +66,23 @@ class Likelihood:
         return np.nan_to_num(np.linalg.norm(scores, axis=1), nan=np.finfo(float).max)
 
     def residuals(self, values: Array) -> Array:
-        """From the targets, each in units of its sampling error (for counts, by the arcsine)."""
+        """From the targets, in units of their errors (for counts, by the arcsine or the root)."""
         observed = np.arcsin(np.sqrt(self._count / np.maximum(self._pool, 1)))
         simulated = np.arcsin(np.sqrt(np.clip(self._shares(values), 0, 1)))
         counted = 2 * np.sqrt(self._pool) * (simulated - observed)
-        return np.where(self._counted, counted, (values - self._problem.observed) / self._sd)
+        residuals = np.where(self._counted, counted, (values - self._problem.observed) / self._sd)
+        residuals[:, self._rates] = 2 * (
+            np.sqrt(self._expected_events(values)) - np.sqrt(self._events)
+        )
+        return residuals
+
+    def _expected_events(self, values: Array) -> Array:
+        return np.maximum(values[:, self._rates] * self._exposure[self._rates], _TINY)
+
+    def _from_trial(self, target: Target) -> bool:
+        """Whether it is a count of the people whom its arm's own trials simulate."""
+        arm = self._problem.arms[target.arm]
+        return arm.has_trial and target.people == arm.people
 
     def _undefined(self, points: Array, values: Array) -> Array:
         """By point and target. A trial's share of nobody is NaN too, and is no fault of the model.
@@ -75,7 +92,8 @@ class Likelihood:
         problem, missing = self._problem, np.isnan(values)
         for column in np.flatnonzero(missing.any(axis=0)).tolist():
             target = problem.targets[column]
-            if target.people and (arm := problem.arms[target.arm]).has_trial:
+            if self._from_trial(target):
+                arm = problem.arms[target.arm]
                 first = problem.sets(points[[missing[:, column].argmax()]])
                 missing[:, column] &= ~np.isfinite(arm.mean(first, 0)[target.outcome][0])
         return missing
@@ -87,9 +105,12 @@ class Likelihood:
         """Draw each target that no simulated trial gave. Pools come before what they hold."""
         values, shares = means.copy(), np.clip(np.nan_to_num(self._shares(means)), 0, 1)
         for column, target in enumerate(self._problem.targets):
-            if not target.people:
+            if target.exposure:
+                events = np.clip(np.nan_to_num(means[:, column]) * target.exposure, 0, 1e18)
+                values[:, column] = rng.poisson(events) / target.exposure
+            elif not target.people:
                 values[:, column] += self._sd[column] * rng.standard_normal(len(values))
-            elif not self._problem.arms[target.arm].has_trial:
+            elif not self._from_trial(target):
                 pool = self._whole[column] + np.nan_to_num(values) @ self._terms[:, column]
                 people = np.round(np.maximum(pool, 0) * target.people).astype(int)
                 values[:, column] = rng.binomial(people, shares[:, column]) / target.people
@@ -97,14 +118,17 @@ class Likelihood:
 
 
 def _pools(problem: Problem) -> tuple[Array, Array]:
-    """Each target's pool, as a share of its arm, is `whole + values @ terms`."""
+    """Each target's pool, as a share of its arm, is `whole + values @ terms`.
+
+    Counts with different denominators are of different people.
+    """
     size = len(problem.targets)
     whole, terms = np.ones(size), np.zeros((size, size))
     for column, target in enumerate(problem.targets):
         counted = {
             other.outcome: row
             for row, other in enumerate(problem.targets)
-            if other.arm == target.arm and other.people
+            if other.arm == target.arm and other.people and other.people == target.people
         }
         within, outside = pool_of(problem.arms[target.arm].model, target.outcome, list(counted))
         if within:

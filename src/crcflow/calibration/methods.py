@@ -8,10 +8,12 @@ from typing import Any, Protocol, cast
 import numpy as np
 
 from crcflow.calibration.problem import Problem
-from crcflow.calibration.result import Calibration, Run
+from crcflow.calibration.result import Calibration, Run, record_of
 from crcflow.contract.undefined import Undefined
 from crcflow.files.checkpoint import Checkpoint
 from crcflow.messages.errors import InputError
+from crcflow.numerics.seeds import derive
+from crcflow.study.parameter_sets import ParameterSets
 
 
 class Calibrator(Protocol):
@@ -54,6 +56,13 @@ def merge_runs(name: str, problem: Problem, runs: Sequence[Run], seed: int) -> C
         "there. Mend the model, or narrow the priors."
     )
     return replace(found, failures=[failure, *found.failures], undefined=tally)
+
+
+def parameter_sets(name: str, problem: Problem, runs: Sequence[Run], seed: int) -> dict[str, Any]:
+    """Of a study's only stage: every set with its weight, and the record of convergence."""
+    found = merge_runs(name, problem, runs, derive(seed, "merge"))
+    sets = ParameterSets(problem.columns(found.points), found.weights)
+    return {"sets": sets, "record": record_of(found, runs)}
 
 
 def _described(tally: Undefined, problem: Problem) -> str:

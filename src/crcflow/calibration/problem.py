@@ -6,19 +6,15 @@ A point is a row of values in the order of the priors. Results have a column a t
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
-from typing import Any, Self
 
 import numpy as np
 from scipy import special
 
 from crcflow.contract.arm import Arm
-from crcflow.contract.model import PROPORTION
+from crcflow.contract.outcomes import PROPORTION
 from crcflow.contract.undefined import Undefined
-from crcflow.files.results import read_table
 from crcflow.numerics.arrays import Array, Columns
 from crcflow.numerics.distributions import Truncated
-from crcflow.study.parameter_sets import load_arm
 from crcflow.study.targets import Target
 
 
@@ -37,19 +33,6 @@ class Problem:
     def __post_init__(self) -> None:
         if any(target.role != "calibration" for target in self.targets):
             raise ValueError("a validation target must never reach a calibrator")
-
-    @classmethod
-    def load(cls, spec: Mapping[str, Any], targets: str | Path) -> Self:
-        return cls.of({**spec, "targets": read_table(targets).to_dict("records")})
-
-    @classmethod
-    def of(cls, spec: Mapping[str, Any]) -> Self:
-        return cls(
-            {name: load_arm(arm) for name, arm in spec["arms"].items()},
-            {name: Truncated(**prior) for name, prior in spec["priors"].items()},
-            [Target(**row) for row in spec["targets"]],
-            spec.get("priority", ()),
-        )
 
     @cached_property
     def names(self) -> list[str]:
@@ -121,7 +104,7 @@ class Problem:
         return 0.01 * np.array(
             [
                 1.0
-                if self.arms[target.arm].model.outcome[target.outcome].unit == PROPORTION
+                if self.arms[target.arm].model.any_outcome[target.outcome].unit == PROPORTION
                 else abs(target.observed) or target.observed_high - target.observed_low
                 for target in self.targets
             ]

@@ -8,12 +8,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from crcflow.calibration.problem import Problem
 from crcflow.contract.undefined import Undefined
-from crcflow.files.results import write_json, write_parquet
+from crcflow.files.results import write_parquet
+from crcflow.messages.progress import LOG
 from crcflow.numerics.arrays import Array
 from crcflow.schema import FORMAT
-from crcflow.study.parameter_sets import ParameterSets
 
 SQUARES = "Lowest sum of squares (squared points)"
 _HUGE = 1e300  # a distance or an error that stands for no number
@@ -63,14 +62,9 @@ def only(size: int, chosen: int) -> Array:
     return (np.arange(size) == chosen).astype(float)
 
 
-def write_calibration(
-    calibration: Calibration, runs: Sequence[Run], problem: Problem, table: str, record: str
-) -> None:
-    ParameterSets(problem.columns(calibration.points), calibration.weights).write(table)
-    write_json(record_of(calibration, runs), record)
-
-
 def record_of(calibration: Calibration, runs: Sequence[Run]) -> dict[str, Any]:
+    if calibration.failures:
+        LOG.warning(f"NOT CONVERGED. {' '.join(calibration.failures)}")
     return {
         "format": FORMAT,
         "converged": not calibration.failures,

@@ -5,25 +5,24 @@ earlier set then gets its own draw of this stage's parameters, so that the two s
 sets are from a cut posterior (Plummer 2015).
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
+from crcflow.calibration.diagnostics import fit_table, parameter_table, within_intervals
 from crcflow.calibration.laplace import Chains, Normal, approximate, follow, log_posterior
-from crcflow.calibration.methods import merge_runs, run_method
+from crcflow.calibration.methods import merge_runs
 from crcflow.calibration.modes import find_modes
 from crcflow.calibration.problem import Problem
-from crcflow.calibration.result import record_of
-from crcflow.files.checkpoint import NO_CHECKPOINT, Checkpoint
-from crcflow.files.results import read_json, write_json
+from crcflow.calibration.result import Run, record_of
+from crcflow.files.results import read_json
 from crcflow.numerics.arrays import Array, Columns, resample
 from crcflow.numerics.seeds import derive
 from crcflow.schema import FORMAT
 from crcflow.study.parameter_sets import ParameterSets
-from crcflow.study.settings import SAMPLERS
 
 FEWEST_MOVED = 0.9  # of the chains that match a stage to the earlier sets
 _FEWEST_STEPS, _MOST_STEPS, _ENOUGH_MOVED = 5, 40, 0.98
@@ -39,13 +38,12 @@ class Staged:
     record: dict[str, Any]
 
     @classmethod
-    def read(cls, table: str | Path) -> Self:
-        record = read_json(Path(table).with_suffix(".json"))
-        return cls(ParameterSets.read(table).columns, record.pop("best"), record)
+    def read(cls, table: Path, record: Path) -> Self:
+        facts = read_json(record)
+        return cls(ParameterSets.read(table).columns, facts.pop("best"), facts)
 
-    def write(self, table: str | Path) -> None:
-        ParameterSets.equal(self.sets).write(table)
-        write_json(self.record | {"best": self.best}, Path(table).with_suffix(".json"))
+    def files(self) -> dict[str, Any]:
+        return {"sets": ParameterSets.equal(self.sets), "record": self.record | {"best": self.best}}
 
     @property
     def best_set(self) -> Columns:
@@ -53,35 +51,54 @@ class Staged:
 
 
 def join(stages: Mapping[str, Staged]) -> Staged:
-    reasons = {name: " ".join(own.record["failures"]) for name, own in stages.items()}
+    records = {name: stage.record for name, stage in stages.items()}
+    reasons = {name: " ".join(record["failures"]) for name, record in records.items()}
     failures = [f"In the stage {name}: {why}" for name, why in reasons.items() if why]
-    record = {"format": FORMAT, "converged": not failures, "failures": failures}
+    sizes = [record["effective_size"] for record in records.values()]
     return Staged(
-        {name: column for own in stages.values() for name, column in own.sets.items()},
-        {name: value for own in stages.values() for name, value in own.best.items()},
-        record | {"stages": {name: own.record for name, own in stages.items()}},
+        {name: column for stage in stages.values() for name, column in stage.sets.items()},
+        {name: value for stage in stages.values() for name, value in stage.best.items()},
+        {"format": FORMAT, "converged": not failures, "failures": failures, "stages": records}
+        | {
+            "evaluations": sum(record["evaluations"] for record in records.values()),
+            "effective_size": min(filter(None, sizes), default=None),
+            "evidence": "Each stage's own",
+        },
     )
 
 
-def calibrate_stage(
+def whole_sets(problem: Problem, stages: Mapping[str, Staged]) -> dict[str, Any]:
+    """The joined sets and the best, their fit, and those that meet every target's interval."""
+    whole = join(stages)
+    sets, best = ParameterSets.equal(whole.sets), ParameterSets.equal(whole.best_set)
+    within = within_intervals(problem, sets, 0)
+    meeting = np.flatnonzero(within.all(axis=1))
+    fit = fit_table(problem, sets, best.points, 0).drop(columns="error")
+    counts = {"sets": len(within), "within": len(meeting)}
+    return replace(whole, record=whole.record | counts).files() | {
+        "best": best,
+        "within": ParameterSets.equal(sets.rows(meeting)),
+        "fit": fit.assign(share_within=within.mean(axis=0)),
+        "parameters": parameter_table(problem, sets, best.points),
+    }
+
+
+def at_best(problem: Problem, earlier: Mapping[str, Staged]) -> Problem:
+    return replace(problem, given=join(earlier).best_set)
+
+
+def finish(
+    calibrator: str,
     problem: Problem,
+    runs: Sequence[Run],
     earlier: Mapping[str, Staged],
-    method: str,
-    settings: Any,
     size: int,
     seed: int,
-    checkpoint: Checkpoint = NO_CHECKPOINT,
 ) -> Staged:
-    before, sampler = join(earlier), "guided" if method == "mcmc" else method
-    central = replace(problem, given=before.best_set)
-    runs = [
-        run_method(
-            sampler, central, settings, derive(seed, method, number), checkpoint.part(number)
-        )
-        for number in range(settings.runs)
-    ]
-    found = merge_runs(sampler, central, runs, derive(seed, "merge"))
-    if method not in SAMPLERS:
+    """From a stage's runs, which were made `at_best`, to sets that match the earlier ones."""
+    before, central = join(earlier), at_best(problem, earlier)
+    found = merge_runs(calibrator, central, runs, derive(seed, "merge"))
+    if found.effective_size is None:
         points = best = found.points[[found.weights.argmax()]]
     else:
         rng = np.random.default_rng(derive(seed, "match"))
@@ -107,11 +124,11 @@ def _match(
 ) -> tuple[Array, float]:
     """Carry each draw to the posterior given its own earlier set, and correct it by Metropolis."""
     problem, rng = replace(central, given=given), np.random.default_rng(derive(seed, "correct"))
-    own = follow(central, mode, problem, len(points), seed)
-    starts = own.at(mode.standardised(problem.to_scores(points)))
+    moved_to = follow(central, mode, problem, len(points), seed)
+    starts = moved_to.at(mode.standardised(problem.to_scores(points)))
     chains, moved = Chains(log_posterior(problem, seed), starts), np.zeros(len(points), bool)
     for step in range(_MOST_STEPS):
         if step >= _FEWEST_STEPS and moved.mean() >= _ENOUGH_MOVED:
             break
-        moved |= chains.step(own, 1.0, rng)
+        moved |= chains.step(moved_to, 1.0, rng)
     return problem.from_scores(chains.scores), float(moved.mean())

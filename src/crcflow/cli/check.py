@@ -8,7 +8,7 @@ from typing import Any
 
 from crcflow.messages.progress import UNDERSTOOD
 from crcflow.study.project import DEFAULT_CONFIG, load_project, read_config
-from crcflow.study.records.audit import MISSED
+from crcflow.study.study import Study
 
 
 def add_to(commands: Any) -> None:
@@ -26,14 +26,13 @@ def _check(options: argparse.Namespace) -> None:
         project = load_project(read_config([DEFAULT_CONFIG, *options.configfile]))
     finally:
         UNDERSTOOD.removeHandler(printer)
-    for name, study in {**project.studies, **project.screening_studies}.items():
-        print(
-            f"{name}: valid. {len(study.definition.arms)} arms, {len(study.priors)} calibrated "
-            f"parameters, {len(study.target_rows)} targets.",
-            file=sys.stderr,
-        )
-    for name, fitted in project.visit_studies.items():
-        print(f"{name}: valid. {len(fitted.visits.cohort):,} people.", file=sys.stderr)
-        for problem in fitted.visits.omitted:
-            if problem.kind != MISSED:
-                print(f"{name}: {problem} This {problem.omitted} is left out.", file=sys.stderr)
+    for name, study in project.studies.items():
+        for line in (study.extras.describe or _counts)(study):
+            print(f"{name}: {line}", file=sys.stderr)
+
+
+def _counts(study: Study) -> list[str]:
+    return [
+        f"valid. {len(study.definition.arms)} arms, {len(study.priors)} calibrated parameters, "
+        f"{len(study.target_rows)} targets."
+    ]

@@ -3,7 +3,6 @@
 import argparse
 import csv
 import sys
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +20,7 @@ from crcflow.messages.errors import InputError, located
 from crcflow.numerics.seeds import derive
 from crcflow.study.claims import parse_assignment
 from crcflow.study.definition import ArmDefinition
-from crcflow.study.loading import STUDIES
-from crcflow.study.project import load_simulated
+from crcflow.study.loading import STUDIES, load_study
 from crcflow.study.settings import Settings
 from crcflow.study.study import Study
 
@@ -33,7 +31,7 @@ def add_to(commands: Any) -> None:
     simulate = commands.add_parser("simulate", help="print one arm's outcomes at stated values")
     simulate.set_defaults(command=_simulate)
     add = simulate.add_argument
-    add("model", metavar="MODEL", help="a study in config/studies, such as rose")
+    add("model", metavar="MODEL", help="a study in config/studies")
     add("--arm", required=True, metavar="NAME_OR_FILE", help="one of its arms, or a YAML file")
     add("--variant", metavar="NAME", help="one of its variants")
     add("--parameters", type=Path, metavar="FILE", help="start from a calibrated set")
@@ -50,10 +48,14 @@ def add_to(commands: Any) -> None:
 
 def _simulate(options: argparse.Namespace) -> None:
     root = Path() if STUDIES.is_dir() else HOME
-    study = load_simulated(options.model, root, Settings())
+    study = load_study(options.model, root, Settings())
+    if not study.definition.arms:
+        raise InputError(
+            f"{study.files[0]}: this model has no arms to simulate. Use `crcflow fit`."
+        )
     arm = _arm(study, options.arm, options.variant)
     if options.parameters:
-        arm = replace(arm, values={**arm.values, **_one_set(options.parameters, study)})
+        arm = arm.stating(_one_set(options.parameters, study))
     with located("--set"):
         changes = list(map(parse_assignment, options.set))
     changed = mapping("--set", changes)
@@ -80,11 +82,11 @@ def _one_set(path: Path, study: Study) -> dict[str, float]:
     if len(sheet) > 1:
         raise InputError(f"{path}: it holds {len(sheet):,} sets. Give a file that holds one.")
     names = [name for name in sheet.columns if name not in ("", "set", "weight")]
-    values = {name: float(sheet.numbers(sheet.position(name))[0]) for name in names}
+    values = {study.model.spelt(n): float(sheet.numbers(sheet.position(n))[0]) for n in names}
     with located(path):
         for name, value in values.items():
             if np.isnan(value):
-                raise InputError(f"{name}: {why_no_number(sheet[name][0])}")
+                raise InputError(f"{name}: {why_no_number(sheet[name.lower()][0])}")
             study.model.check_value(name, value)
     return values
 

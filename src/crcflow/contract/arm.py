@@ -1,16 +1,18 @@
 """An arm: a model, a design and a value for every parameter, ready to run."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
 from crcflow.contract.model import Model, Simulated
-from crcflow.contract.registry import load_model
+from crcflow.contract.outcomes import DIFFERENCE, RATIO, comparisons_of
 from crcflow.numerics.arrays import Array, Columns
 from crcflow.schema import Schema
+
+_OTHER_PEOPLE = np.uint64(1 << 62)  # flips a bit of each seed that numbering leaves alone
 
 
 @dataclass(frozen=True)
@@ -25,20 +27,50 @@ class Arm:
     """Its real size in the trial."""
     cohort: int = 10_000
     """People behind each mean, where the expected engine cannot give it."""
+    control: "Arm | None" = None
+    """Each outcome is also given as a ratio to this arm's, and as a difference from it."""
 
     @property
     def exact(self) -> bool:
-        return self.model.expected is not None and self.model.expected_covers(self.design)
+        covered = self.model.expected is not None and self.model.expected_covers(self.design)
+        return covered and (self.control is None or self.control.exact)
 
     @property
     def has_trial(self) -> bool:
         return self.people is not None and self.model.individual is not None
 
+    @cached_property
+    def outcomes(self) -> list[str]:
+        absent, declared = self.model.absent(self.design), self.model.outcome
+        names = [name for name in declared if name not in absent]
+        shared = [declared[n] for n in names if self.control and n in self.control.outcomes]
+        compared = [each.name for outcome in shared for each in comparisons_of(outcome)]
+        return list(dict.fromkeys(names + compared))
+
     def pin(self, values: Mapping[str, float]) -> Self:
+        """With these values, which its control takes too unless it has its own."""
         for name, value in values.items():
             self.model.check_value(name, value)
         self.model.check({**self.values, **self.pinned, **values})
-        return replace(self, pinned={**self.pinned, **values})
+        control = self.control and self.control.pin({**values, **self.control.pinned})
+        return replace(self, pinned={**self.pinned, **values}, control=control)
+
+    def stating(self, values: Mapping[str, float]) -> Self:
+        control = self.control and self.control.stating(values)
+        return replace(self, values={**self.values, **values}, control=control)
+
+    def bare(self, replaced: Collection[str] = ()) -> Self:
+        """With only what bears on its results, so that an edit to the rest reruns nothing.
+
+        `replaced` names the parameters that every set will give.
+        """
+        unused = {*replaced, *self.pinned}
+        return replace(
+            self,
+            values={name: value for name, value in self.values.items() if name not in unused},
+            cohort=0 if self.exact else self.cohort,
+            control=self.control and self.control.bare(replaced),
+        )
 
     def batch(self, sets: Columns, size: int = 1) -> Array:
         """Whole rows from the columns of `sets`; with no columns, `size` rows of stated values."""
@@ -51,41 +83,57 @@ class Arm:
     def mean(self, sets: Columns, seed: int) -> Columns:
         """Each set's outcomes in a large population. If simulated, the sets share one seed."""
         rows = self.batch(sets)
-        if self.exact and self.model.expected:
-            return self.model.expected(rows, self.design)
-        return self.simulate(sets, self.cohort, np.full(len(rows), seed, np.uint64)).values
+        if not (self.exact and self.model.expected):
+            return self.simulate(sets, self.cohort, np.full(len(rows), seed, np.uint64)).values
+        values = self.model.by_outcome(self.model.expected(rows, self.design))
+        return compared(values, self.control.mean(sets, seed)) if self.control else values
 
     def simulate(self, sets: Columns, people: int, seeds: Array) -> Simulated:
-        assert self.model.individual, f"{self.model.name} has no individual engine"
-        return self.model.individual(self.batch(sets, len(seeds)), self.design, people, seeds)
+        """Any control has the same people. The errors of comparisons with it are not known."""
+        values, errors = self._simulate(sets, people, seeds)
+        if self.control:
+            values = compared(values, self.control._simulate(sets, people, seeds).values)
+            errors = {name: errors.get(name, np.full(len(seeds), np.nan)) for name in values}
+        return Simulated(values, errors)
 
     def trials(self, sets: Columns, seeds: Array) -> Columns:
-        """Each set's outcomes in one trial of the real size."""
+        """Each set's outcomes in one trial of the real size, where controls are other people."""
         assert self.people, "this arm has no size"
-        return self.simulate(sets, self.people, seeds).values
+        values = self._simulate(sets, self.people, seeds).values
+        if not self.control:
+            return values
+        return compared(values, self.control.trials(sets, seeds ^ _OTHER_PEOPLE))
 
-    def to_json(self, replaced: Collection[str] = ()) -> dict[str, Any]:
-        """Only what bears on results, so that the workflow can tell when they are out of date.
-
-        `replaced` names the parameters that every set will give.
-        """
-        unused = {*replaced, *self.pinned}
-        return {
-            "model": self.model.name,
-            "design": self.design.model_dump(mode="json"),
-            "values": {k: v for k, v in self.values.items() if k not in unused},
-            "pinned": dict(self.pinned),
-            "people": self.people,
-        } | ({} if self.exact else {"cohort": self.cohort})
-
-    @classmethod
-    def from_json(cls, data: Mapping[str, Any]) -> Self:
-        model = load_model(data["model"])
-        fields: dict[str, Any] = {"model": model, "design": model.design.parse(data["design"])}
-        return cls(**{**data, **fields})
+    def _simulate(self, sets: Columns, people: int, seeds: Array) -> Simulated:
+        assert self.model.individual, f"{self.model.name} has no individual engine"
+        found = self.model.individual(self.batch(sets, len(seeds)), self.design, people, seeds)
+        return Simulated(self.model.by_outcome(found[0]), self.model.by_outcome(found[1], np.nan))
 
     @cached_property
     def _stated(self) -> Array:
         values = {**self.values, **self.pinned}
         row = tuple(values.get(name, np.nan) for name in self.model.parameter)
         return np.array([row], self.model.dtype)
+
+
+def compared(values: Columns, control: Columns) -> Columns:
+    """The values, and then each against the control's. A model's own outcome keeps its name."""
+    comparisons = {}
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for name in filter(control.__contains__, values):
+            comparisons[f"{name}_{RATIO}"] = np.divide(values[name], control[name])
+            comparisons[f"{name}_{DIFFERENCE}"] = np.subtract(values[name], control[name])
+    return {**values, **comparisons, **values}
+
+
+def in_same_people(
+    arms: Sequence[Arm], one_set: Columns, people: int, seed: int, errors: bool
+) -> Sequence[Simulated]:
+    """Each arm's outcomes, with standard errors if those are wanted."""
+    model = arms[0].model
+    if model.together and not any(arm.control for arm in arms):
+        return model.together([(a.batch(one_set), a.design) for a in arms], people, seed, errors)
+    if all(arm.exact for arm in arms):
+        means = [arm.mean(one_set, seed) for arm in arms]
+        return [Simulated(values, dict.fromkeys(values, np.zeros(1))) for values in means]
+    return [arm.simulate(one_set, people, np.array([seed], np.uint64)) for arm in arms]

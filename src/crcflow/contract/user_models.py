@@ -1,50 +1,79 @@
 """A user's model: a Python file that defines MODEL."""
 
-import sys
-import traceback
+import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from importlib.util import module_from_spec, spec_from_file_location
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from crcflow.contract.model import Model
+from crcflow.contract.per_person import PerPerson
+from crcflow.contract.user_code import cause, run_file
 from crcflow.digests import file_digest, require_unchanged
 from crcflow.messages.errors import InputError, located
 from crcflow.numerics.arrays import Array
 
 _RESERVED = ("set", "weight")  # columns of a file of parameter sets
+_last: dict[tuple[str, Path], tuple[Model, list[str]]] = {}  # with the digests of its files
 
 
-def is_own(name: str) -> bool:
+def is_file_name(name: str) -> bool:
     return name.endswith(".py")
 
 
-def load_own(path: Path, name: str) -> Model:
-    """`name` is the path as the study gives it."""
-    require_unchanged([path])
+def load_user_model(name: str, root: Path) -> Model:
+    """`name` is its path as the study gives it. It is run again only if a file has changed."""
+    key = name, Path.cwd() / root
+    if key not in _last or _last[key][1] != _digests(_last[key][0]):
+        _last.clear()
+        model = _load(name, root)
+        _last[key] = model, _digests(model)
+    return _last[key][0]
+
+
+def _digests(model: Model) -> list[str]:
+    return [file_digest(path) for path in map(Path, model.files) if path.is_file()]
+
+
+def _load(name: str, root: Path) -> Model:
+    require_unchanged([path := root / name])
     with located(path):
         if not path.is_file():
             raise InputError(
                 "there is no such file. Give its path from the folder that holds config/."
             )
-        spec = spec_from_file_location(f"crcflow_model_{file_digest(path)[:12]}", path)
-        assert spec
-        module = sys.modules[spec.name] = module_from_spec(spec)
-        with blamed_on(path):  # compiled here, since cached bytecode can miss a quick edit
-            exec(compile(path.read_bytes(), path, "exec"), module.__dict__)
+        module, imported = run_file(path, root)
         model = getattr(module, "MODEL", None)
         if not isinstance(model, Model):
             raise InputError("it must define MODEL, a crcflow.model.Model.")
-        _check(model)
+        _check_names(model)
+        _check_outcomes(model)
+        others = [*imported, *_data_files(model, root)]
+    files = [*dict.fromkeys([path, *(root / os.path.relpath(file, root) for file in others)])]
+    require_unchanged(files)
+    if isinstance(model.individual, PerPerson):
+        over_time = {*model.items, *(each.name for each in model.outcomes if len(each.at))}
+        model = replace(model, individual=replace(model.individual, over_time=over_time))
     engines = {kind: getattr(model, kind) for kind in ("expected", "individual")}
-    engines = {kind: _naming_values(own, path) for kind, own in engines.items() if own}
-    return replace(model, name=name, check=partial(_check_values, model, path), **engines)
+    engines = {kind: _naming_values(engine, files) for kind, engine in engines.items() if engine}
+    check = partial(_check_values, model, files)
+    return replace(model, name=name, check=check, files=files, **engines)
 
 
-def _naming_values(engine: Callable[..., Any], path: Path) -> Callable[..., Any]:
+def _data_files(model: Model, root: Path) -> Iterator[Path]:
+    given = [model.files] if isinstance(model.files, str | os.PathLike) else model.files
+    for path in (root / name for name in given):
+        if not path.exists():
+            raise InputError(
+                f"files: there is no {path}. Give its path from the folder that holds config/."
+            )
+        inside = (file for file in path.rglob("*") if "__pycache__" not in file.parts)
+        yield from sorted(filter(Path.is_file, inside)) if path.is_dir() else [path]
+
+
+def _naming_values(engine: Callable[..., Any], files: list[Path]) -> Callable[..., Any]:
     """An engine whose exceptions say which parameter set raised them.
 
     Unless the engine says which, the batch is halved until one set is left.
@@ -68,61 +97,61 @@ def _naming_values(engine: Callable[..., Any], path: Path) -> Callable[..., Any]
                     found, last, alone = again, middle, middle - first == 1
                     continue
                 if (first := middle) == last:
-                    cause = f"{_cause(error, path)}\nNo set raises this alone: a batch does."
-                    raise InputError(f"{path}: {cause}") from None
+                    why = f"{cause(error, files)}\nNo set raises this alone: a batch does."
+                    raise InputError(f"{files[0]}: {why}") from None
             values = dict(zip(sets.dtype.names or (), sets[first].item(), strict=True))
-            raise _raised_at(values, found, path) from None
+            raise _raised_at(values, found, files) from None
 
     return run
 
 
-def _check_values(model: Model, path: Path, values: Mapping[str, float]) -> None:
+def _check_values(model: Model, files: list[Path], values: Mapping[str, float]) -> None:
     try:
         model.check(values)
     except InputError:
         raise
     except Exception as error:
-        raise _raised_at(values, error, path) from None
+        raise _raised_at(values, error, files) from None
 
 
-def _raised_at(values: Mapping[str, float], error: Exception, path: Path) -> InputError:
+def _raised_at(values: Mapping[str, float], error: Exception, files: list[Path]) -> InputError:
     """With every digit, so that the values raise it again."""
     given = ", ".join(f"{name}={float(value)!r}" for name, value in values.items())
-    return InputError(f"{path}: {_cause(error, path)} (at {given})")
+    return InputError(f"{files[0]}: {cause(error, files)} (at {given})")
 
 
-def _cause(error: Exception, path: Path) -> str:
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
-    line = f"line {frames[-1].lineno}: " if frames else ""
-    return f"{line}{type(error).__name__}: {error}"
-
-
-@contextmanager
-def blamed_on(path: Path) -> Iterator[None]:
-    """An error in a user's code becomes a message with its line."""
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(_cause(error, path)) from None
-
-
-def _check(model: Model) -> None:
+def _check_names(model: Model) -> None:
     if not (model.expected or model.individual):
         raise InputError("give the model an expected engine, an individual engine, or both.")
-    for names in ([own.name for own in model.parameters], [own.name for own in model.outcomes]):
+    parameters, outcomes = ([x.name for x in kind] for kind in (model.parameters, model.outcomes))
+    spellings: dict[str, str] = {}
+    for names in (parameters, outcomes, list(model.items)):
         for name in names:
-            if not (name.isidentifier() and name == name.lower()) or name in _RESERVED:
+            if not name.isidentifier() or name.lower() in _RESERVED:
                 raise InputError(
-                    f"rename '{name}'. Use lower case and underscores, and not set or weight."
+                    f"rename '{name}'. Use letters, digits and underscores, and not set or weight."
                 )
             if names.count(name) > 1:
                 raise InputError(f"{name} is declared twice. Keep one.")
-    earlier: list[str] = []
+            if (other := spellings.setdefault(name.lower(), name)) != name:
+                raise InputError(f"in a table, {other} and {name} are one name. Rename one.")
+
+
+def _check_outcomes(model: Model) -> None:
     for outcome in model.outcomes:
-        if later := [n for n in (outcome.within, *outcome.outside) if n and n not in earlier]:
-            raise InputError(
-                f"{outcome.name} refers to {later[0]}. Declare that outcome before it."
-            )
-        earlier.append(outcome.name)
+        try:
+            rising = all(float(a) < float(b) for a, b in pairwise([-float("inf"), *outcome.at]))
+        except (TypeError, ValueError):
+            rising = False
+        if not rising:
+            raise InputError(f"{outcome.name}: `at` takes numbers that rise, as in (1, 2, 5).")
+    points = [
+        name for each in model.outcomes if len(each.at) for name in model.curve[each.name].times
+    ]
+    if twice := [each.name for each in model.outcomes if each.name in points]:
+        raise InputError(f"{twice[0]} is also a point of an outcome over time. Rename one.")
+    earlier: set[str] = set()
+    for point in model.outcome.values():
+        if later := [n for n in (point.within, *point.outside) if n and n not in earlier]:
+            raise InputError(f"{point.name} refers to {later[0]}. Declare that outcome before it.")
+        earlier.add(point.name)

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Mapping
+import shutil
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,25 @@ from crcflow.files.atomic import atomically
 
 # A spreadsheet would run a cell that starts with one of these; an apostrophe keeps it text.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def store(value: Any, path: Path) -> None:
+    """Whatever a job gives, in the form that its kind and the file's name call for."""
+    if isinstance(value, pd.DataFrame):
+        (write_parquet if path.suffix == ".parquet" else write_table)(value, path)
+    elif isinstance(value, Path):
+        with atomically(path) as partial:
+            shutil.copyfile(value, partial)
+    elif isinstance(value, str):
+        write_text(value, path)
+    elif path.suffix == ".json":
+        write_json(value, path)
+    elif isinstance(value, Mapping):
+        path.mkdir(exist_ok=True)
+        for name, table in value.items():
+            write_table(table, path / f"{name}.csv")
+    else:
+        value.write(path)
 
 
 def write_table(table: pd.DataFrame, path: str | Path, exact: bool = False) -> None:
@@ -38,6 +58,10 @@ def read_table(path: str | Path) -> pd.DataFrame:
     table = pd.read_csv(path, keep_default_na=False, na_values=[""])
     text = table.select_dtypes(include="str").columns
     return table.assign(**{name: table[name].str.removeprefix("'") for name in text})
+
+
+def read_shards(paths: Iterable[Path]) -> pd.DataFrame:
+    return pd.concat(map(pd.read_parquet, paths))
 
 
 def stack(tables: Mapping[Any, pd.DataFrame], *keys: str) -> pd.DataFrame:

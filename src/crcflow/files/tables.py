@@ -45,17 +45,19 @@ def read_rows(
     sheet = read_sheet(path, form, sheet_name).where(where)
     places = _places(sheet, schema, names)
     _warn_of_slips(sheet, schema, places)
-    numeric = {
-        name: sheet.numbers(place).tolist()
-        for name, place in places.items()
-        if {float, int} & {(own := schema.model_fields[name].annotation), *get_args(own)}
-    }
+    annotations = {name: schema.model_fields[name].annotation for name in places}
+    kinds = {name: {kind, *get_args(kind)} for name, kind in annotations.items()}
+    numeric = {n: sheet.numbers(places[n]).tolist() for n in places if {float, int} & kinds[n]}
+    lenient = {name for name in numeric if str in kinds[name]}  # these keep what is no number
     rows = {}
     for row in range(len(sheet)):
         with located(sheet.at(row)):
             values: dict[str, object] = {}
             for name, place in places.items():
                 cell = sheet.column(place)[row]
+                if name in lenient and math.isnan(numeric[name][row]):
+                    values[name] = None if re.fullmatch(MISSING, cell.lower()) else cell
+                    continue
                 with located(name):
                     value = _value(cell, numeric[name][row] if name in numeric else None)
                 if value is not None:

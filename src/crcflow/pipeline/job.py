@@ -1,20 +1,24 @@
-"""What every rule's script does around its work."""
+"""What a job does: it opens its log, runs its task and stores what that returns."""
 
 import hashlib
 import json
 import logging
 import os
+import pickle
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from crcflow.digests import file_digest
 from crcflow.files.checkpoint import SECONDS, Checkpoint
+from crcflow.files.results import store
 from crcflow.messages.errors import InputError
 from crcflow.messages.progress import LOG
+from crcflow.pipeline.tasks import evaluate
 
 _SAMPLING = ("numpy", "scipy", "emcee", "optuna", "cmaes", "pyabc")  # an upgrade may change a path
 
@@ -46,16 +50,22 @@ def job(snakemake: Any) -> Iterator[Any]:
         sys.exit(1)
 
 
-@contextmanager
-def resumable(snakemake: Any) -> Iterator[Checkpoint]:
-    """The job's checkpoint, removed if it ends well. Snakemake would delete an output too soon."""
-    inputs = [
-        *snakemake.params,
-        *map(file_digest, map(Path, snakemake.input)),
-        *map(version, _SAMPLING),
-    ]
+def run_task(snakemake: Any) -> None:
+    """A rule that names its outputs gets a value for each. Otherwise all get the one value."""
+    with job(snakemake) as params:
+        checkpoint = cache(partial(_checkpoint, snakemake))
+        value = evaluate(pickle.loads(params.task), checkpoint)
+        named = {path: value[name] for name, path in snakemake.output.items()}
+        for path in snakemake.output:
+            store(named.get(path, value), Path(path))
+        if checkpoint.cache_info().currsize:
+            checkpoint().clear()
+
+
+def _checkpoint(snakemake: Any) -> Checkpoint:
+    """It lies outside the results, since Snakemake would delete an output too soon."""
+    files = map(file_digest, map(Path, snakemake.input))
+    key = json.dumps([snakemake.params.digest, *files, *map(version, _SAMPLING)])
     path = Path("checkpoints", *Path(snakemake.log[0]).parts[1:]).with_suffix(".npz")
     seconds = float(os.environ.get("CRCFLOW_CHECKPOINT_SECONDS", SECONDS))
-    checkpoint = Checkpoint(path, hashlib.sha256(json.dumps(inputs).encode()).hexdigest(), seconds)
-    yield checkpoint
-    checkpoint.clear()
+    return Checkpoint(path, hashlib.sha256(key.encode()).hexdigest(), seconds)

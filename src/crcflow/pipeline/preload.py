@@ -11,7 +11,7 @@ for name in (
     *(
         "matplotlib.backends.backend_agg",
         "matplotlib.backends.backend_pdf",
-        "crcflow.study.project",
+        "crcflow.pipeline.plan",
     ),
 ):
     with suppress(ImportError):  # a job imports for itself whatever it needs

@@ -19,10 +19,12 @@ def provenance(project: Project) -> dict[str, Any]:
         "packages": {"python": platform.python_version()}
         | {name: version(name) for name in ["crcflow", *needed]},
         "code": code_digest(
-            files=(own for own in PACKAGE.rglob("*.py") if PACKAGE / "project" not in own.parents)
+            files=(
+                path for path in PACKAGE.rglob("*.py") if PACKAGE / "project" not in path.parents
+            )
         ),
         "seed": project.config.seed,
         "config": project.config.model_dump(mode="json", exclude={"settings", "study_settings"})
-        | {"study_settings": {n: s.settings.model_dump() for n, s in project.every_study.items()}},
+        | {"study_settings": {n: s.settings.model_dump() for n, s in project.studies.items()}},
         "inputs": {path.as_posix(): f"sha256:{file_digest(path)}" for path in project.files},
     }

@@ -3,6 +3,8 @@
 import pandas as pd
 
 from crcflow.analysis.decisions.frontier import DOMINATED, EFFICIENT
+from crcflow.messages.wording import listed
+from crcflow.report.figures.decisions import BENEFITS
 from crcflow.report.labels import number
 from crcflow.report.results import Results
 from crcflow.report.rows import Rows
@@ -12,15 +14,16 @@ _SURE, _LIKELY = 0.9, 0.6  # chances of being best
 
 
 def strategies(results: Results) -> Rows:
-    words = results.study["decision"]
+    words = results.study.words
+    assert words
     yield [
         "Strategy",
         "Cost",
         "QALYs",
         "Life-years",
         "QALYs gained for each 1,000",
-        "Cost of a further QALY",
-        "Chance of being best",
+        "ICER",
+        "Probability of being cost-effective",
     ]
     for row in results.table("strategies").itertuples():
         ratio = "Cheapest" if pd.isna(row.icer) else number(row.icer)
@@ -29,25 +32,27 @@ def strategies(results: Results) -> Rows:
         gain = _with_interval(row.qalys_gained, row.qalys_gained_low, row.qalys_gained_high)
         yield [
             *(
-                words["strategies"][row.strategy],
+                words.strategies[row.strategy],
                 number(row.cost),
                 f"{row.qalys:.3f}",
-                f"{row.life_years:.3f}",
+                "" if pd.isna(row.life_years) else f"{row.life_years:.3f}",
             ),
             *(gain, ratio, f"{row.probability_best:.0%}"),
         ]
 
 
 def winners(results: Results) -> Rows:
+    table = results.table("search")
+    benefit = BENEFITS[table["benefit"].iloc[0]]
     yield [
         "Group",
         "Design",
         "Budget",
         "Use",
-        "Life-years for each 1,000, in the search",
+        f"{benefit} for each 1,000, in the search",
         "Scored afresh",
     ]
-    for row in results.table("search").itertuples():
+    for row in table.itertuples():
         yield [
             *(row.group, row.candidate, "" if pd.isna(row.budget) else number(row.budget)),
             *(number(row.fresh_resource), number(1000 * row.life_years_gained)),
@@ -61,23 +66,30 @@ def _with_interval(value: float, low: float, high: float) -> str:
 
 
 def finding(results: Results) -> Finding | None:
-    if not (words := results.study["decision"]):
+    if not (words := results.study.words):
         return None
     table = results.table("strategies")
-    best, currency = table.loc[table["net_benefit"].idxmax()], words["currency"]
+    best, currency = table.loc[table["net_benefit"].idxmax()], words.currency
     points = [
-        f"At {words['threshold']:,.0f} {currency} for a QALY, "
-        f"“{words['strategies'][best.strategy]}” has the highest expected net benefit, "
+        f"At {words.threshold:,.0f} {currency} for a QALY, "
+        f"“{words.strategies[best.strategy]}” has the highest expected net benefit, "
         f"and is best in {best.probability_best:.0%} of draws."
     ]
-    if len(values := results.table("evppi")):
+    ratios = [
+        f"{number(row.icer)} for “{words.strategies[row.strategy]}”"
+        for row in table.dropna(subset="icer").itertuples()
+    ]
+    if ratios:
         points.append(
-            f"To remove all doubt is worth {number(values['evpi'].iloc[0])} {currency} a person."
+            f"The ICER, against the next cheaper efficient strategy, is {listed(ratios)}."
         )
-    if words["illustrative"]:
+    if len(values := results.table("evppi")):
+        evpi = number(values["evpi"].iloc[0])
+        points.append(f"To remove all doubt (the EVPI) is worth {evpi} {currency} a person.")
+    if words.illustrative:
         points.append(
             "Some costs and utilities are illustrative. Put in your own before you cite this."
         )
-    sure = best.probability_best >= _SURE and not words["illustrative"]
+    sure = best.probability_best >= _SURE and not words.illustrative
     answer: Answer = "yes" if sure else "partly" if best.probability_best >= _LIKELY else "no"
     return Finding("Is one strategy clearly best?", answer, "decision", points)

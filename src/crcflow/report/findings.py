@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from functools import partial
-from operator import itemgetter
+from operator import attrgetter
 from typing import Any
 
 import pandas as pd
 
-from crcflow.messages.wording import counted, listed
-from crcflow.report import gaps, records
-from crcflow.report.labels import Labels, in_sentence, number
+from crcflow.messages.wording import counted, in_sentence, listed
+from crcflow.report import decisions, gaps, records, stages
+from crcflow.report.labels import Labels, number
 from crcflow.report.results import Results, only_just_inside
 from crcflow.report.verdicts import (
     Finding,
@@ -20,6 +20,7 @@ from crcflow.report.verdicts import (
     share,
     tally,
 )
+from crcflow.study.claims import Claim
 from crcflow.study.settings import STATED
 
 
@@ -35,7 +36,8 @@ def warnings(results: Results) -> Iterator[str]:
     labels = results.labels
     yield from records.failures(results)
     yield from unconverged(results)
-    yield from gaps.warnings(results)
+    if labels.arm:
+        yield from gaps.warnings(results)
     if not results.records:
         return
     for row in results.table("diagnostics/prior_coverage", covered=False).itertuples():
@@ -46,15 +48,16 @@ def warnings(results: Results) -> Iterator[str]:
         )
 
 
-def findings(results: Results) -> list[Finding]:
-    found = (
-        _fit(results),
-        prediction(results),
-        _paper(results),
-        _identification(results),
+def findings(results: Results) -> list[Finding | None]:
+    staged = bool(results.study.stages)
+    return [
+        (stages.fit_finding if staged else _fit)(results),
+        prediction(results) if results.labels.arm else None,
+        against_the_paper(results.table("claims"), partial(_agreeing_variants, results)),
+        (stages.parameter_finding if staged else _identification)(results),
         records.recovery_finding(results),
-    )
-    return [finding for finding in found if finding]
+        decisions.finding(results),
+    ]
 
 
 def _fit(results: Results) -> Finding | None:
@@ -153,17 +156,13 @@ def _predicted(row: Any, labels: Labels) -> str:
     )
 
 
-def _paper(results: Results) -> Finding | None:
-    return against_the_paper(results.table("claims"), partial(_agreeing_variants, results))
-
-
 def _agreeing_variants(results: Results, position: int) -> Iterator[str]:
     """Other variants that do give the number of the claim at this position."""
-    claims, same = results.study["claims"], itemgetter("arm", "outcome", "change", "published")
+    claims, same = results.study.claims, attrgetter("arm", "outcome", "change", "published")
     for row in results.table("claims", agrees=True).itertuples():
         other = claims[row.Index]
-        if other["variant"] and same(other) == same(claims[position]):
-            label = results.labels.variant[other["variant"]]
+        if isinstance(other, Claim) and other.variant and same(other) == same(claims[position]):
+            label = results.labels.variant[other.variant]
             yield f" The variant “{label}” gives {number(row.reproduced)}, which agrees."
 
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from crcflow.messages.wording import counted, listed
-from crcflow.report.labels import in_sentence, number
+from crcflow.messages.wording import counted, in_sentence, listed
+from crcflow.report.labels import number
 from crcflow.report.results import Results
 
 _GAVE = "the model gave NaN or infinity"
@@ -20,12 +20,14 @@ def warnings(results: Results) -> Iterator[str]:
             f"Predictions ({labels.method[row.method]}{case}): {row.message}"
             + " Those are left out of the intervals." * (row.failed < row.runs)
         )
-    if results.study["sensitivity"]:
+    if results.study.sensitivity:
         yield from _sensitivity(results)
-    if "sobol" in results.study["figures"]:
+    if "sobol" in results.study.figures:
         table = results.table("sobol")
         for outcome in table.loc[table["total"].isna(), "outcome"].unique():
             yield f"There are no Sobol indices for {labels.quoted(outcome)}: {_GAVE} in some runs."
+    if results.study.decision and (count := results.table("strategies")["draws_left_out"].max()):
+        yield f"The decision leaves out {counted(count, 'draw')}, in which {_GAVE}."
     claims = results.table("claims")
     for note in claims.loc[~np.isfinite(claims["reproduced"].astype(float)), "note"]:
         yield f"A result of the paper could not be recomputed, since {_GAVE}: {note}."

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from crcflow.report.results import Stored
+from crcflow.report.results import Results
 from crcflow.report.verdicts import Finding
 
 
@@ -14,7 +14,7 @@ class Cell(NamedTuple):
     answer: str = ""
 
 
-def cells(results: Stored, findings: Sequence[Finding]) -> list[Cell]:
+def cells(results: Results, findings: Sequence[Finding]) -> list[Cell]:
     """Fit, external validation, and claims."""
     by_section = {finding.section: finding for finding in findings}
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from textwrap import fill
 from typing import Self
 
-from crcflow.contract.model import PROPORTION
+from crcflow.contract.outcomes import PROPORTION
+from crcflow.messages.wording import in_sentence
 from crcflow.study.definition import Overlay
 from crcflow.study.settings import SAMPLERS, STATED
 from crcflow.study.study import Study
@@ -29,11 +30,13 @@ class Labels:
     @classmethod
     def of(cls, study: Study) -> Self:
         model, definition = study.model, study.definition
+        compares = any(arm.control for arm in definition.arms.values())
+        outcomes = (model.any_outcome if compares else model.outcome).values()
         published = {study.inputs[name].basis for name in study.priors} == {"published"}
         stated = "Published values" if published and not study.estimated else "Stated values"
         return cls(
-            {outcome.name: outcome.label for outcome in model.outcomes},
-            {outcome.name: outcome.unit for outcome in model.outcomes},
+            {outcome.name: outcome.label for outcome in outcomes},
+            {outcome.name: outcome.unit for outcome in outcomes},
             {parameter.name: parameter.label for parameter in model.parameters},
             {parameter.name: parameter.unit for parameter in model.parameters},
             distinct(definition.arms),
@@ -81,9 +84,16 @@ def number(value: float) -> str:
     return text.replace("-", "\N{MINUS SIGN}", 1) if value < 0 else text
 
 
-def in_sentence(label: str) -> str:
-    """An abbreviation keeps its capitals."""
-    return label[0].lower() + label[1:] if label[1:2].islower() else label
+def span(low: float, high: float) -> str:
+    return "" if math.isnan(low) else f"{number(low)} to {number(high)}"
+
+
+def with_interval(value: float, low: float, high: float) -> str:
+    """Its interval stays on one line."""
+    if math.isnan(value) or value == high == 0:
+        return "" if math.isnan(value) else "0"
+    limits = span(low, high).replace(" ", "\N{NO-BREAK SPACE}")
+    return f"{number(value)} ({limits})"
 
 
 def distinct(overlays: Mapping[str, Overlay]) -> dict[str, str]:

@@ -2,63 +2,87 @@
 
 import base64
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import jinja2
+from markupsafe import Markup
 
-from crcflow.contract.registry import FITTED_TO_VISITS, SCREENED
-from crcflow.models.ascca.report import findings as screening_findings
-from crcflow.models.ascca.report import tables as screening_tables
-from crcflow.models.pattern.report import tables as registry_tables
-from crcflow.models.three_state.report import findings as visit_findings
-from crcflow.models.three_state.report import rows as visit_rows
-from crcflow.models.three_state.report import tables as visit_tables
-from crcflow.report import decisions, findings, glance, records, tables
-from crcflow.report.results import EDGE, Results, Stored
+from crcflow.report import decisions, findings, glance, records, stages, tables
+from crcflow.report.description import Description
+from crcflow.report.results import EDGE, Results
 from crcflow.report.rows import estimates
 from crcflow.report.verdicts import Finding, claim_rows
+
+TEMPLATES = Path(__file__).with_name("templates")
 
 
 class Part(NamedTuple):
     """One study's."""
 
-    results: Stored
+    results: Results
     warnings: list[str]
     findings: list[Finding]
-    template: str
+    sections: dict[str, str]
+    """Their titles by name."""
 
 
-def render(studies: Sequence[Mapping[str, Any]], provenance: Mapping[str, Any]) -> str:
+def render(studies: Sequence[Description], provenance: Mapping[str, Any]) -> str:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("crcflow.report"),
+        loader=jinja2.FileSystemLoader(TEMPLATES),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+
+    def section(results: Results, name: str) -> Markup:
+        extras = results.study.extras
+        template, context = environment.get_template("sections.html"), {}
+        if extras.template and name in extras.sections:
+            template = environment.from_string(extras.template.read_text(encoding="utf-8"))
+            context = dict(extras.context)
+        return Markup(template.render(context, name=name, results=results, study=results.study))
+
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
-    environment.globals.update(
-        tables=tables, records=records, claim_rows=claim_rows, estimate_rows=estimates, edge=EDGE
-    )
-    environment.globals["three_state"] = {"tables": visit_tables, "rows": visit_rows}
-    environment.globals.update(
-        ascca=screening_tables, pattern=registry_tables, decisions=decisions, glance=glance.cells
-    )
+    environment.globals.update(tables=tables, records=records, stages=stages, decisions=decisions)
+    environment.globals.update(claim_rows=claim_rows, estimate_rows=estimates, edge=EDGE)
+    parts = [_part(Results(study)) for study in studies]
     page = environment.get_template("index.html")
-    return page.render(studies=list(map(_part, studies)), provenance=provenance)
+    return page.render(studies=parts, provenance=provenance, section=section, glance=glance.cells)
 
 
-def _part(study: Mapping[str, Any]) -> Part:
-    if study["model"] == FITTED_TO_VISITS:
-        stored = Stored(study)
-        warnings = list(visit_findings.warnings(stored))
-        return Part(stored, warnings, visit_findings.findings(stored), "three_state.html")
-    results = Results(study)
-    choice = list(filter(None, [decisions.finding(results)]))
-    if study["model"] == SCREENED:
-        warnings = list(findings.unconverged(results))
-        return Part(results, warnings, screening_findings.findings(results) + choice, "ascca.html")
-    found = findings.findings(results)
-    if "registry" in study["record_files"]:
-        found.append(registry_tables.finding(results))
-    return Part(results, list(findings.warnings(results)), found + choice, "study.html")
+def _part(results: Results) -> Part:
+    extras, sections = results.study.extras, _sections(results)
+    found = [*findings.findings(results), *(extras.findings(results) if extras.findings else ())]
+    warnings = [*findings.warnings(results), *(extras.warnings(results) if extras.warnings else ())]
+    in_order = sorted(filter(None, found), key=lambda finding: [*sections].index(finding.section))
+    return Part(results, warnings, in_order, sections)
+
+
+def _sections(results: Results) -> dict[str, str]:
+    study, sections = results.study, dict[str, str]()
+    has_arms, has_parameters = bool(study.labels.arm), results.sampler or study.stages
+    shared = {
+        "records": (study.extras.records, "Fits to patient records"),
+        "fit": (study.priors, "Fit"),
+        "screening": (study.strategies[1:], "Strategies in the same people"),
+        "prediction": (has_arms, "Prediction"),
+        "paper": (study.claims, "Against the paper"),
+        "parameters": (has_parameters, "What the data identify"),
+        "recovery": ("recovery" in study.figures, "What patient records identify"),
+        "methods": (study.priors, "The methods side by side"),
+        "sensitivity": (study.sensitivity, "Sensitivity"),
+        "histories": ("timelines" in study.figures, "Inside the model"),
+        "decision": (study.decision, "Which strategy is worth it"),
+        "sobol": ("sobol" in study.figures, "Global sensitivity"),
+        "limits": (study.heading.notes, "Limits and departures from the paper"),
+        "inputs": (has_arms, "Inputs and their sources"),
+        "references": (study.heading.references, "References"),
+    }
+    for name, (applies, title) in shared.items():
+        if applies:
+            sections.setdefault(name, title)
+        if name == study.extras.after:
+            sections |= study.extras.sections
+    return sections

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from crcflow.analysis.recovery import MOST, WIDEST
-from crcflow.messages.wording import listed
-from crcflow.report.labels import in_sentence, number
+from crcflow.messages.wording import in_sentence, listed
+from crcflow.report.labels import number
 from crcflow.report.results import Results
 from crcflow.report.rows import Rows, figure
 from crcflow.report.verdicts import Finding, answer, share, yes_no
 
 
 def failures(results: Results) -> Iterator[str]:
-    if results.study["estimated"]:  # a fit that replaces nothing has its verdict in its own table
+    if results.study.estimated:  # a fit that replaces nothing has its verdict in its own table
         for failure in results.record("parameter_sets/mle")["failures"]:
             yield f"A fit to patient records failed, and the intervals are too narrow. {failure}"
 
@@ -35,7 +35,7 @@ def estimates(results: Results) -> Rows:
     yield ["Records", "Parameter", "Estimate", "95% interval"]
     for row in results.table("estimates").query("low < high").itertuples():
         yield [
-            results.study["estimated"][row.parameter],
+            results.study.estimated[row.parameter],
             f"{labels.parameter[row.parameter]} ({labels.parameter_unit[row.parameter]})",
             *(number(row.estimate), f"{number(row.low)} to {number(row.high)}"),
         ]
@@ -66,7 +66,7 @@ def recovery(results: Results) -> Rows:
 
 
 def recovery_finding(results: Results) -> Finding | None:
-    if "recovery" not in results.study["figures"]:
+    if "recovery" not in results.study.figures:
         return None
     table, points = results.table("recovery"), []
     for people, rows in table.groupby("people"):

@@ -1,6 +1,5 @@
 """One study's results, read back for the report."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from crcflow.files.results import read_json, read_table
+from crcflow.report.description import Description
 from crcflow.report.labels import Labels
 from crcflow.study.settings import SAMPLERS, STATED
 
@@ -20,34 +20,29 @@ def only_just_inside(validation_row: Any) -> bool:
 
 
 @dataclass(frozen=True)
-class Stored:
-    study: Mapping[str, Any]
-    """From `describe`."""
+class Results:
+    study: Description
 
     def table(self, name: str, **where: object) -> pd.DataFrame:
-        table = read_table(Path(self.study["folder"], f"{name}.csv"))
+        table = read_table(Path(self.study.folder, f"{name}.csv"))
         for column, value in where.items():
             table = table[table[column] == value]
         return table
 
     def figure(self, name: str) -> bytes:
-        return Path(self.study["folder"], "figures", f"{name}.png").read_bytes()
+        return Path(self.study.folder, "figures", f"{name}.png").read_bytes()
 
     def record(self, name: str) -> dict[str, Any]:
-        return read_json(Path(self.study["folder"], f"{name}.json"))
+        return read_json(Path(self.study.folder, f"{name}.json"))
 
-
-class Results(Stored):
-    """Of a calibrated study."""
-
-    @cached_property
+    @property
     def labels(self) -> Labels:
-        return Labels(**self.study["labels"])
+        return self.study.labels
 
     @cached_property
     def records(self) -> dict[tuple[str, str], dict[str, Any]]:
         return {
-            (variant, method): read_json(file) for variant, method, file in self.study["records"]
+            (variant, method): read_json(file) for variant, method, file in self.study.calibrations
         }
 
     @cached_property

@@ -83,9 +83,11 @@ def agreement(results: Results) -> Rows:
 def arms(results: Results) -> Iterator[list[Any]]:
     labels = results.labels
     table = results.table("predictions", variant="base", method=labels.primary)
-    yield ["Outcome", *labels.arm.values()]
+    table = table[~table["arm"].isin([*results.study.strategies[1:], *results.study.trials])]
+    names = list(table["arm"].unique())
+    yield ["Outcome", *map(labels.arm.get, names)]
     for name, rows in table.groupby("outcome", sort=False):
-        if rows["predicted"].any() and name not in results.study["unlisted"]:
+        if rows["predicted"].any() and name not in results.study.unlisted:
             cells = {
                 row.arm: [
                     labels.value(name, row.predicted),
@@ -95,8 +97,22 @@ def arms(results: Results) -> Iterator[list[Any]]:
             }
             yield [
                 f"{labels.outcome[name]} ({labels.unit(name)})",
-                *(cells.get(a, "") for a in labels.arm),
+                *(cells.get(a, "") for a in names),
             ]
+
+
+def strategies(results: Results) -> Iterator[list[Any]]:
+    labels, names = results.labels, results.study.strategies
+    table = results.table("screening")
+    table = table[table["outcome"].isin(set(labels.outcome) - set(results.study.unlisted))]
+    yield ["Case", "Outcome", *map(labels.arm.get, names)]
+    for (variant, name), rows in table.groupby(["variant", "outcome"], sort=False):
+        cells = {
+            row.arm: [labels.value(name, row.best), f"({labels.interval(name, row.low, row.high)})"]
+            for row in rows.itertuples()
+        }
+        outcome = f"{labels.outcome[name]} ({labels.unit(name)})"
+        yield [labels.variant[variant], outcome, *(cells.get(arm, "") for arm in names)]
 
 
 def parameters(results: Results) -> Rows:
@@ -115,7 +131,7 @@ def parameters(results: Results) -> Rows:
     for row, value in zip(table.itertuples(), stated, strict=True):
         yield [
             f"{labels.parameter[row.parameter]} ({labels.parameter_unit[row.parameter]})",
-            *(results.study["priors"][row.parameter], number(value), number(row.median)),
+            *(results.study.priors[row.parameter], number(value), number(row.median)),
             *(f"{number(row.low)} to {number(row.high)}", f"{row.spread:.2f}", row.verdict),
         ]
 

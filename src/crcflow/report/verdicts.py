@@ -8,7 +8,7 @@ import pandas as pd
 
 from crcflow.messages.wording import counted
 from crcflow.report.labels import number
-from crcflow.report.results import Stored
+from crcflow.report.results import Results
 
 Answer = Literal["yes", "partly", "no", "unproven"]
 
@@ -96,10 +96,10 @@ def against_the_paper(
     return Finding("Does it match the paper?", verdict, "paper", points, brief)
 
 
-def claim_rows(results: Stored) -> Iterator[list[str]]:
+def claim_rows(results: Results) -> Iterator[list[str]]:
     yield ["Result", "Role", "Paper", "Here", "Tolerance", "Agrees", "Independent", "Source"]
     table = results.table("claims")
-    for row, claim in zip(table.itertuples(), results.study["claims"], strict=True):
+    for row, claim in zip(table.itertuples(), results.study.claims, strict=True):
         verdict = ["", ""] if pd.isna(row.agrees) else [number(row.tolerance), yes_no(row.agrees)]
         yield [
             row.note,
@@ -108,5 +108,5 @@ def claim_rows(results: Stored) -> Iterator[list[str]]:
             number(row.reproduced),
             *verdict,
             independence(row),
-            claim["source"],
+            claim.source,
         ]

@@ -1,9 +1,11 @@
 """The table of a paper's numbers, each with the way to recompute it."""
 
-from typing import ClassVar, Literal
+import re
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field
 
+from crcflow.contract.model import Model
 from crcflow.files.numbers import parse_number
 from crcflow.messages.errors import InputError
 from crcflow.schema import Schema
@@ -23,7 +25,7 @@ class PublishedNumber(Schema):
 
 
 class Claim(PublishedNumber):
-    sets: Literal["stated", "best_fit"]
+    sets: Literal["stated", "best_fit"] = "best_fit"
     variant: str | None = None
     arm: str
     outcome: str
@@ -34,7 +36,19 @@ class Claim(PublishedNumber):
     against: str | None = None
     """Another arm: the claim is the relative reduction from its outcome."""
     per: float | None = Field(default=None, gt=0)
-    """The number of people that a proportion is of, if not 100."""
+    """The number of people that the outcome is of. By default, 100 for a proportion, or else 1."""
+
+    @property
+    def is_at_best_fit(self) -> bool:
+        return self.sets == "best_fit" and not (self.change or self.set)
+
+    def spelt(self, model: Model) -> Self:
+        """With the model's own spelling of each name."""
+        spelt = {
+            key: re.sub(r"\w+(?=\s*=)", lambda name: model.spelt(name[0]), text)
+            for key, text in self.model_dump(include={"change", "set"}, exclude_none=True).items()
+        }
+        return self.model_copy(update=spelt | {"outcome": model.spelt(self.outcome)})
 
 
 def parse_assignments(text: str | None) -> dict[str, float]:

@@ -1,20 +1,22 @@
 """A study's strategies, their prices, its search for better ones, and its Sobol analysis."""
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 from itertools import product
-from math import prod
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from crcflow.contract.model import LIFE_YEARS
+from crcflow.contract.model import LIFE_YEARS, QALYS, Model
 from crcflow.files.tables import read_rows
 from crcflow.messages.errors import InputError, located, require_known
-from crcflow.numerics.distributions import Distribution, Family, range_of
+from crcflow.numerics.distributions import Truncated
 from crcflow.schema import Name, Schema, merged
+from crcflow.study.ranges import RangedValue
 
 MOST_CANDIDATES = 100_000
+DISCOUNTS = ("discount_costs", "discount_effects", "discount_from")
 Rate = Annotated[float, Field(ge=0, le=0.25)]
 Axes = dict[str, Annotated[list[Any], Field(min_length=1)]]
 
@@ -29,7 +31,7 @@ class Strategy(Schema):
 class Resource(Schema):
     label: str
     items: list[str] = Field(min_length=1)
-    """Their counts are added up."""
+    """Their counts are added up. In a decision with no prices, they are outcomes."""
 
 
 class Search(Schema):
@@ -46,7 +48,7 @@ class Search(Schema):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        count = prod(map(len, (*self.options.values(), *self.groups.values())))
+        count = math.prod(map(len, (*self.options.values(), *self.groups.values())))
         if count > MOST_CANDIDATES:
             raise InputError(
                 f"these make {count:,} candidates, and the limit is {MOST_CANDIDATES:,}."
@@ -59,16 +61,17 @@ class Decision(Schema):
     """The first is the one that figures compare the others with."""
     design: dict[str, Any] = {}
     """Lies under every strategy's own."""
-    prices: str
-    """The table of unit costs and utilities."""
-    currency: str
+    prices: str | None = None
+    """The table of unit costs and utilities. With none, the outcomes cost and qalys are used."""
+    currency: str = ""
+    """By default, the unit of the outcome cost."""
     threshold: float = Field(gt=0)
     """The willingness to pay for a QALY."""
     discount_costs: Rate = 0.03
     discount_effects: Rate = 0.03
     discount_from: int = Field(default=0, ge=0)
     """The year of follow-up at which discounting starts."""
-    resource: Resource
+    resource: Resource | None = None
     search: Search | None = None
 
 
@@ -79,16 +82,12 @@ class Sobol(Schema):
     """The calibrated sets as one factor, or each calibrated parameter over its prior."""
 
 
-class Price(Schema):
+class Price(RangedValue):
     free_text = ("source",)
 
     item: str
     measure: Literal["cost", "qalys"]
     strategy: str | None = None
-    value: float
-    low: float | None = None
-    high: float | None = None
-    distribution: Family = "pert"
     basis: Literal["published", "derived", "illustrative"]
     source: str
 
@@ -97,25 +96,39 @@ class Price(Schema):
         return ".".join(filter(None, (self.measure, self.item, self.strategy)))
 
     @property
-    def uncertainty(self) -> Distribution | None:
-        return range_of(self.value, self.low, self.high, self.distribution)
+    def is_utility(self) -> bool:
+        return self.measure == QALYS and "years" in self.item
+
+    @property
+    def doubt(self) -> Truncated | None:
+        """It cannot go below 0 unless its range does. With an se, a utility stops at 1."""
+        if not (shape := self.uncertainty):
+            return None
+        lowest = self.value if shape.se else shape.low
+        return shape.cut(
+            -math.inf if lowest < 0 else 0, 1 if self.is_utility and shape.se else math.inf
+        )
 
 
-def read_prices(path: Path, items: Collection[str], strategies: Collection[str]) -> list[Price]:
+def read_prices(path: Path, model: Model, strategies: Collection[str]) -> list[Price]:
     prices: dict[str, Price] = {}
-    for place, row in read_rows(path, Price).items():
+    for place, written in read_rows(path, Price).items():
+        row = written.model_copy(update={"item": model.spelt(written.item)})
         with located(place):
-            require_known("item", row.item, items)
+            require_known("item", row.item, model.items)
             require_known("strategy", row.strategy or next(iter(strategies)), strategies)
             ends = [row.value, *((row.low or 0, row.high or 0) if row.uncertainty else ())]
-            if row.measure == "qalys" and "years" in row.item and max(map(abs, ends)) > 1:
+            if row.is_utility and max(map(abs, ends)) > 1:
                 raise InputError(
                     "a year is worth at most 1 QALY. Write 80 percent as 0.8 or as 80%."
                 )
             if prices.setdefault(row.name, row) is not row:
                 raise InputError(f"the {row.measure} of {row.item} is given twice. Keep one row.")
-    if f"qalys.{LIFE_YEARS}" not in prices:
+        row.warn_of_idle_se(place)
+    if LIFE_YEARS in model.items and f"{QALYS}.{LIFE_YEARS}" not in prices:
         raise InputError(f"{path}: add a row for the qalys of {LIFE_YEARS}. Other rows add to it.")
+    if not any(row.measure == QALYS for row in prices.values()):
+        raise InputError(f"{path}: add a row for the qalys of a year in each state.")
     return [prices[name] for name in sorted(prices)]
 
 

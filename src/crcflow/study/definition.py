@@ -1,6 +1,5 @@
 """A study's YAML file."""
 
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
@@ -10,6 +9,7 @@ from crcflow.schema import Format, Name, Schema
 from crcflow.study.decision import Decision, Sobol
 from crcflow.study.settings import Method
 
+NO_STAGE = "none"  # for a target that is compared with the sets, and that no stage fits
 Basis = Literal["published", "derived", "calibrated", "assumed"]
 
 
@@ -31,6 +31,36 @@ class Prior(Distribution):
     source: str = ""
 
 
+class VariantPrior(Prior):
+    stage: Name | None = None
+    """In a study that has stages."""
+
+
+class Stage(Schema):
+    label: str = ""
+    parameters: list[str] = Field(min_length=1)
+    """Each has its range in the table of parameters as its prior, unless `priors` gives one."""
+    after: list[Name] | None = None
+    """The stages whose results it uses. By default, all before it."""
+
+
+class Correlation(Schema):
+    between: tuple[str, str]
+    """Two inputs that have a range."""
+    value: float = Field(gt=-1, lt=1)
+    basis: Basis = "assumed"
+    source: str = ""
+
+
+class Shares(Schema):
+    parameters: list[str] = Field(min_length=2)
+    """Their stated values sum to 1, and are the means of a Dirichlet distribution."""
+    size: float = Field(ge=1)
+    """The number of people that the shares were counted in."""
+    basis: Basis = "assumed"
+    source: str = ""
+
+
 class Overlay(Schema):
     label: str = ""
     """Its name in figures and the report."""
@@ -42,9 +72,26 @@ class Overlay(Schema):
     """Where its design comes from."""
 
 
+class Variant(Overlay):
+    stages: list[Name] | None = None
+    """Those to calibrate afresh, with all that come after them. By default, every stage."""
+    priors: dict[str, VariantPrior] = {}
+    """Further parameters to calibrate, or other priors."""
+    targets: dict[str, Annotated[float, Field(gt=0)] | None] = {}
+    """By outcome: another value, to which its interval is scaled; or null to leave it out."""
+    strategies: list[Name] | None = None
+    """Run only these of the study's strategies, and its first. By default, every arm."""
+    curves: bool = False
+    """Whether figures over time or age show it beside the base case."""
+
+
 class ArmDefinition(Overlay):
     people: int | None = Field(default=None, ge=1, le=10**8)
     """The arm's real size, for its likelihood and its prediction intervals."""
+    control: Name | None = None
+    """Another arm. Each outcome is then also given as OUTCOME_ratio and OUTCOME_difference."""
+    controls: int | None = Field(default=None, ge=1, le=10**8)
+    """The real number of controls. By default, that arm's people."""
     observed_as: Name | None = None
     """Another arm, whose validation targets this one is compared with."""
     blind: bool = True
@@ -53,11 +100,29 @@ class ArmDefinition(Overlay):
     """Any reason that none of its validation targets is an independent test."""
 
 
+class Observation(Schema):
+    value: float
+    low: float
+    high: float
+    source: str = ""
+    why_not_independent: str = ""
+    """Any reason that it is no independent test."""
+
+
+class Trial(ArmDefinition):
+    people: int = Field(ge=1, le=10**8)
+    """Those who were invited."""
+    observed: dict[str, Observation] = Field(min_length=1)
+    """By outcome, with 95% intervals. No calibrator sees them."""
+
+
 class Sensitivity(Schema):
     arm: Name
     outcomes: list[str] = Field(min_length=1)
     groups: dict[str, list[str]] = {}
     """By label: inputs that move to their low or their high values together."""
+    over: Literal["inputs", "priors"] | None = None
+    """With `priors`, the calibrated parameters move too. That is the default for under 2 inputs."""
 
 
 class Curves(Schema):
@@ -74,7 +139,7 @@ class Agreement(Schema):
 
 
 class Heading(Schema):
-    """What every kind of study has."""
+    """What every study has, even one with no arms."""
 
     format: Format = 1
     """The version of the format of this file and its tables."""
@@ -96,6 +161,11 @@ class StudyDefinition(Heading):
     """The table of observed outcomes."""
     priors: dict[str, Prior] = {}
     """The parameters to calibrate. With none, the study runs at its stated values."""
+    stages: dict[Name, Stage] = {}
+    """Calibrated in order, so that later targets change no earlier stage. By default, just one."""
+    correlations: list[Correlation] = []
+    shares: dict[str, Shares] = {}
+    """By label: inputs that are drawn together, and always sum to 1."""
     methods: list[Method] = Field(default=["grid", "optuna", "abc", "mcmc"], min_length=1)
     primary: Method = "mcmc"
     """The method behind validation.csv, the variants and the sensitivity analysis."""
@@ -106,26 +176,18 @@ class StudyDefinition(Heading):
     design: dict[str, Any] = {}
     """Lies under every variant and arm."""
     arms: dict[Name, ArmDefinition] = Field(min_length=1)
-    variants: dict[Name, Overlay] = {}
+    trials: dict[Name, Trial] = {}
+    """Arms with their observed results."""
+    strategies: list[Name] = []
+    """Arms that are simulated together, in one large cohort for each of a few parameter sets."""
+    variants: dict[Name, Variant] = {}
     """Other structural assumptions. Each is laid under every arm, and calibrated afresh."""
     sensitivity: Sensitivity | None = None
     sobol: Sobol | None = None
     decision: Decision | None = None
     curves: Curves | None = None
-    """The arms whose curves over time are drawn, if the model has any."""
+    """The arms whose curves are drawn. By default, if an outcome has `at`, the first six."""
     agreement: dict[str, Agreement] = {}
     """By title: a plot of observed against predicted, with its intercept and slope."""
     why_not_independent: str = ""
     """Any reason that no validation target or claim is, such as priors changed to suit them."""
-
-    def estimated(self) -> dict[str, str]:
-        """By parameter that is fitted to patient records: the name of those records."""
-        return {}
-
-    def record_names(self) -> dict[str, str]:
-        """Of any patient records, by what they are for."""
-        return {}
-
-    def read_tables(self, root: Path) -> tuple[list[Path], dict[str, object]]:
-        """Checks any files that only this model has. Returns them, and what they add to designs."""
-        return [], {}

@@ -1,6 +1,5 @@
 """Whether a result is an independent test of its model, and why."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +18,7 @@ def validation_marks(study: Study) -> list[dict[str, Any]]:
     return [
         {"arm": target.arm, "outcome": target.outcome}
         | _mark(_against_target(study, target), _UNSEEN)
-        | {"no_effect": study.model.outcome[target.outcome].no_effect}
+        | {"no_effect": study.model.any_outcome[target.outcome].no_effect}
         for target in study.targets("validation")
     ]
 
@@ -32,9 +31,11 @@ def claim_mark(claim: PublishedNumber) -> dict[str, Any]:
 def with_claims_judged(study: Study) -> Study:
     """Each claim gains any reason that the rest of the study gives against it."""
     fitted = {(target.arm, target.outcome) for target in study.targets("calibration")}
-    claims = {}
-    for place, claim in study.claims.items():
-        calibrated = (claim.arm, claim.outcome) in fitted and _is_plain(claim.model_dump())
+    claims = dict(study.claims)
+    for place, claim in study.arm_claims.items():
+        calibrated = (
+            (claim.arm, claim.outcome) in fitted and claim.is_at_best_fit and not claim.against
+        )
         reasons = [
             _FITTED * calibrated,
             claim.why_not_independent,
@@ -42,11 +43,6 @@ def with_claims_judged(study: Study) -> Study:
         ]
         claims[place] = claim.model_copy(update={"why_not_independent": _joined(reasons)})
     return replace(study, claims=claims)
-
-
-def _is_plain(claim: Mapping[str, Any]) -> bool:
-    """Whether it is an outcome of the calibrated model as that stands."""
-    return claim.get("sets") != "stated" and not any(map(claim.get, ("change", "set", "against")))
 
 
 def _against_target(study: Study, target: Target) -> str:
@@ -71,7 +67,7 @@ def _against_target(study: Study, target: Target) -> str:
 
 
 def _joined(reasons: list[str]) -> str:
-    return " ".join(own.strip().removesuffix(".") + "." for own in reasons if own)
+    return " ".join(reason.strip().removesuffix(".") + "." for reason in reasons if reason)
 
 
 def _mark(against: str, otherwise: str) -> dict[str, Any]:

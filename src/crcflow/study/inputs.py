@@ -5,44 +5,38 @@ from pathlib import Path
 from crcflow.contract.model import Model
 from crcflow.files.tables import read_rows
 from crcflow.messages.errors import InputError, located
-from crcflow.numerics.distributions import Distribution, Family, Truncated, range_of
-from crcflow.schema import Schema
+from crcflow.numerics.distributions import Distribution, Truncated
 from crcflow.study.definition import Basis
+from crcflow.study.ranges import RangedValue
 
 DEFAULT = "The model's default"
 
 
-class Input(Schema):
+class Input(RangedValue):
     free_text = ("source",)
 
     parameter: str
-    value: float
-    low: float | None = None
-    high: float | None = None
-    distribution: Family = "pert"
     basis: Basis
     source: str
-
-    @property
-    def uncertainty(self) -> Distribution | None:
-        return range_of(self.value, self.low, self.high, self.distribution)
 
 
 def read_inputs(path: Path, model: Model) -> dict[str, Input]:
     """In the model's order, whatever the file's."""
     inputs: dict[str, Input] = {}
-    for place, row in read_rows(path, Input).items():
+    for place, written in read_rows(path, Input).items():
+        row = written.model_copy(update={"parameter": model.spelt(written.parameter)})
         with located(place):
             model.check_value(row.parameter, row.value)
             if row.parameter in inputs:
                 raise InputError(f"{row.parameter} is given twice. Keep one row.")
             if uncertainty := row.uncertainty:
                 truncate(uncertainty, model, row.parameter)
+        row.warn_of_idle_se(place)
         inputs[row.parameter] = row
-    for own in model.parameters:
-        if own.default is not None and own.name not in inputs:
-            inputs[own.name] = Input(
-                parameter=own.name, value=own.default, basis="assumed", source=DEFAULT
+    for parameter in model.parameters:
+        if parameter.default is not None and parameter.name not in inputs:
+            inputs[parameter.name] = Input(
+                parameter=parameter.name, value=parameter.default, basis="assumed", source=DEFAULT
             )
     if missing := [name for name in model.parameter if name not in inputs]:
         raise InputError(f"{path}: add a row for each of: {', '.join(missing)}.")
@@ -50,7 +44,7 @@ def read_inputs(path: Path, model: Model) -> dict[str, Input]:
 
 
 def truncate(distribution: Distribution, model: Model, name: str) -> Truncated:
-    model.check_value(name, distribution.low)
-    model.check_value(name, distribution.high)
-    shape = distribution.model_dump(include=set(Distribution.model_fields))
-    return Truncated(**shape, floor=model.parameter[name].low, ceiling=model.parameter[name].high)
+    by_range = distribution.mean is None
+    for value in (distribution.low, distribution.high) if by_range else [distribution.mean or 0]:
+        model.check_value(name, value)
+    return distribution.cut(model.parameter[name].low, model.parameter[name].high)

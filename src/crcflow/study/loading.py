@@ -4,19 +4,25 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from crcflow.contract.registry import FITTED_TO_VISITS, MODULES, load_model
-from crcflow.contract.user_models import is_own
+from crcflow.contract.model import Model
+from crcflow.contract.registry import SHIPPED, load_model
+from crcflow.contract.user_models import is_file_name
 from crcflow.files.tables import read_rows
 from crcflow.files.yaml_files import read_yaml
 from crcflow.messages.errors import InputError, located, require_known
-from crcflow.schema import merged
-from crcflow.study.checks import check_arms, check_engines, check_methods, check_study
+from crcflow.schema import Schema
+from crcflow.study.checks import check_arms, check_methods, check_study
 from crcflow.study.claims import Claim
-from crcflow.study.definition import StudyDefinition
+from crcflow.study.decision_checks import with_decision
+from crcflow.study.definition import Heading, StudyDefinition
+from crcflow.study.engine_checks import check_engines
+from crcflow.study.extras import StudyExtras, study_extras
+from crcflow.study.independence import with_claims_judged
 from crcflow.study.inputs import read_inputs
 from crcflow.study.settings import STATED, Settings
+from crcflow.study.stages import with_stage_priors
 from crcflow.study.study import Study
-from crcflow.study.targets import read_targets
+from crcflow.study.target_table import read_targets, trial_targets
 
 STUDIES = Path("config/studies")
 
@@ -25,58 +31,90 @@ def study_names(root: Path) -> list[str]:
     return sorted(path.stem for path in (root / STUDIES).glob("*.yaml"))
 
 
-def read_study(name: str, root: Path) -> tuple[Path, dict[str, Any]]:
+def shared_keys(model: Model) -> type[Heading]:
+    """A model with no engine has no arms, and so none of the keys that concern them."""
+    return StudyDefinition if model.expected or model.individual else Heading
+
+
+def load_study(name: str, root: Path, settings: Settings) -> Study:
+    study = _with_tables(_read(name, root, settings), root)
+    if study.extras.load:
+        study = study.extras.load(study, root)
+    if study.definition.arms:
+        with located(study.files[0]):
+            check_methods(study)
+            study = _without_estimated(with_stage_priors(study))
+            check_arms(study)
+    if study.extras.check:
+        study.extras.check(study)
+    check_study(study, root)
+    if is_file_name(study.model.name):
+        check_engines(study)
+    study = with_claims_judged(with_decision(study, root))
+    return study if settings.variants else study.without_variants()
+
+
+def _read(name: str, root: Path, settings: Settings) -> Study:
     with located(root / STUDIES):
         require_known("study", name, study_names(root))
-    path = root / STUDIES / f"{name}.yaml"
-    data = read_yaml(path)
-    if isinstance(data.get("model"), str) and not is_own(data["model"]):
-        with located(path):
-            require_known("model", data["model"], [*MODULES, FITTED_TO_VISITS])
-    return path, data
-
-
-def load_study(
-    name: str, root: Path, settings: Settings, schema: type[StudyDefinition] = StudyDefinition
-) -> Study:
-    path, data = read_study(name, root)
+    data = read_yaml(path := root / STUDIES / f"{name}.yaml")
     with located(path):
-        if data.get("model") == FITTED_TO_VISITS:
-            raise InputError("this model has no arms to simulate. Use `crcflow fit three-state`.")
-        definition = schema.parse(data)
-    model = load_model(definition.model, root)
+        named = Heading.parse(
+            {"title": ""} | {k: data[k] for k in ("format", "model") if k in data}
+        )
+        if not is_file_name(named.model):
+            require_known("model", named.model, SHIPPED)
+    model, extras = load_model(named.model, root), study_extras(named.model)
+    with located(path):
+        definition, keys = _parse(data, shared_keys(model), extras)
+    files = [path, *map(Path, model.files)]
+    return Study(name, definition, settings, model, extras, keys, files)
+
+
+def _parse(
+    data: dict[str, Any], shared: type[Heading], extras: StudyExtras
+) -> tuple[StudyDefinition, Schema]:
+    theirs = extras.keys.model_fields
+    for key in data:
+        require_known("key", key, {**shared.model_fields, **theirs})
+    definition = shared.parse({**extras.defaults, **{k: data[k] for k in data if k not in theirs}})
+    keys = extras.keys.parse({key: data[key] for key in data if key in theirs})
+    if not isinstance(definition, StudyDefinition):
+        return StudyDefinition.model_construct(
+            **dict(definition), parameters="", arms={}, methods=[]
+        ), keys
+    if both := [name for name in definition.trials if name in definition.arms]:
+        raise InputError(f"trials.{both[0]}: an arm has this name too. Rename one.")
+    return definition.model_copy(update={"arms": definition.arms | definition.trials}), keys
+
+
+def _with_tables(study: Study, root: Path) -> Study:
+    definition, model = study.definition, study.model
+    inputs, targets, claims = {}, [], {}
+    if definition.parameters or definition.arms:
+        inputs = read_inputs(root / definition.parameters, model)
+        with located(root / definition.parameters):
+            model.check({name: row.value for name, row in inputs.items()})
+    if definition.targets:
+        targets = read_targets(root / definition.targets, model, definition)
+    with located(study.files[0]):
+        for row in trial_targets(model, definition):
+            if any((row.arm, row.outcome) == (other.arm, other.outcome) for other in targets):
+                raise InputError(f"trials.{row.arm}: the targets have {row.outcome} too. Keep one.")
+            targets.append(row)
+    if definition.claims:
+        claims = read_rows(root / definition.claims, study.extras.claim)
     tables = (definition.parameters, definition.targets, definition.claims)
-    inputs = read_inputs(root / definition.parameters, model)
-    with located(root / definition.parameters):
-        model.check({name: row.value for name, row in inputs.items()})
-    targets = (
-        read_targets(root / definition.targets, model, definition.arms)
-        if definition.targets
-        else []
+    return replace(
+        study,
+        files=[*study.files, *(root / table for table in tables if table)],
+        inputs=inputs,
+        target_rows=targets,
+        claims={
+            k: row.spelt(model) if isinstance(row, Claim) else row for k, row in claims.items()
+        },
+        shared_design=definition.design,
     )
-    claims = read_rows(root / definition.claims, Claim) if definition.claims else {}
-    own_files, design = definition.read_tables(root)
-    files = [path, *(root / table for table in tables if table), *own_files]
-    files += [root / model.name] * is_own(model.name)
-    study = Study(
-        name,
-        definition,
-        settings,
-        model,
-        inputs,
-        targets,
-        claims,
-        files,
-        merged(design, definition.design),
-    )
-    with located(path):
-        check_methods(study)
-        study = _without_estimated(study)
-        check_arms(study)
-    check_study(study)
-    if is_own(model.name):
-        check_engines(study, files[-1])
-    return study
 
 
 def _without_estimated(study: Study) -> Study:
@@ -84,14 +122,16 @@ def _without_estimated(study: Study) -> Study:
 
     If no prior is left, the stated values stand for the primary method.
     """
-    estimated = study.definition.estimated()
-    priors = {name: own for name, own in study.definition.priors.items() if name not in estimated}
-    changes: dict[str, Any] = {"priors": priors} | (
-        {} if priors else {"methods": [], "primary": STATED}
-    )
+    estimated = study.estimated
+    priors = {n: prior for n, prior in study.definition.priors.items() if n not in estimated}
+    changes: dict[str, Any] = {"priors": priors}
+    if not priors:
+        changes |= {"methods": [], "primary": STATED}
     if plan := study.definition.sensitivity:
-        left = {label: [n for n in own if n not in estimated] for label, own in plan.groups.items()}
-        groups = {label: own for label, own in left.items() if own}
+        left = {
+            label: [n for n in names if n not in estimated] for label, names in plan.groups.items()
+        }
+        groups = {label: names for label, names in left.items() if names}
         changes["sensitivity"] = plan.model_copy(update={"groups": groups})
     rows = [row for row in study.target_rows if priors or row.role == "validation"]
     return replace(study, definition=study.definition.model_copy(update=changes), target_rows=rows)

@@ -1,9 +1,8 @@
 """Weighted parameter sets: the one format that every method writes and every analysis reads."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -35,10 +34,6 @@ class ParameterSets:
             {name: table[name].to_numpy(float) for name in names}, table["weight"].to_numpy()
         )
 
-    @classmethod
-    def read_or_stated(cls, paths: Sequence[str]) -> Self:
-        return cls.read(paths[0]) if paths else cls.stated()
-
     def write(self, path: str | Path) -> None:
         first = {"set": np.arange(len(self.weights)), "weight": self.weights / self.weights.sum()}
         write_table(pd.DataFrame({**first, **self.columns}), path, exact=True)
@@ -55,10 +50,9 @@ class ParameterSets:
         return self.rows(resample(self.weights, size))
 
 
-def load_arm(spec: Mapping[str, Any]) -> Arm:
-    """From `Arm.to_json`, with the values of any file of estimates that it names."""
-    arm = Arm.from_json({key: value for key, value in spec.items() if key != "estimates"})
-    if "estimates" not in spec:
-        return arm
-    estimates = ParameterSets.read(spec["estimates"]).columns
-    return replace(arm, values={**arm.values, **{n: float(own[0]) for n, own in estimates.items()}})
+def with_estimates(arm: Arm, estimates: ParameterSets) -> Arm:
+    return arm.stating({name: float(column[0]) for name, column in estimates.columns.items()})
+
+
+def read_columns(path: Path) -> Columns:
+    return ParameterSets.read(path).columns

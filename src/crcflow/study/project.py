@@ -3,56 +3,29 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-from crcflow.contract.registry import FITTED_TO_VISITS, SCREENED
 from crcflow.files.yaml_files import read_yaml, require_utf_8
 from crcflow.messages.errors import InputError, located, require_known
-from crcflow.models.ascca.study.loading import load_screening_study
-from crcflow.models.ascca.study.study import ScreeningStudy
-from crcflow.models.ccsure.study import CcsureDefinition
-from crcflow.models.pattern.study.definition import PatternDefinition
-from crcflow.models.three_state.study.study import VisitStudy, load_visit_study
 from crcflow.schema import merged
 from crcflow.study.config import Config
-from crcflow.study.decision_checks import with_decision
-from crcflow.study.definition import StudyDefinition
-from crcflow.study.independence import with_claims_judged
-from crcflow.study.loading import load_study, read_study, study_names
-from crcflow.study.settings import Settings
+from crcflow.study.loading import load_study, study_names
 from crcflow.study.study import Study
 
 DEFAULT_CONFIG = Path("config/config.yaml")
-DEFINITIONS: dict[str, type[StudyDefinition]] = {
-    "ccsure": CcsureDefinition,
-    "pattern": PatternDefinition,
-}
 
 
 @dataclass(frozen=True)
 class Project:
     config: Config
     studies: Mapping[str, Study]
-    """Those that are calibrated to targets."""
-    visit_studies: Mapping[str, VisitStudy]
-    """Those that are fitted to patients' visits."""
-    screening_studies: Mapping[str, ScreeningStudy]
-    """Those that are calibrated in stages."""
-
-    @property
-    def every_study(self) -> dict[str, Study | VisitStudy]:
-        """In the config's order."""
-        studies: dict[str, Study | VisitStudy] = {
-            **self.studies,
-            **self.visit_studies,
-            **self.screening_studies,
-        }
-        return {name: studies[name] for name in self.config.studies}
+    """In the config's order."""
 
     @property
     def files(self) -> list[Path]:
-        return [path for study in self.every_study.values() for path in study.files]
+        return [path for study in self.studies.values() for path in study.files]
 
 
 def read_config(files: Sequence[Path]) -> dict[str, Any]:
@@ -72,36 +45,16 @@ def load_project(data: Mapping[str, Any], root: Path = Path()) -> Project:
         with located("study_settings"):
             for name in config.study_settings:
                 require_known("study", name, study_names(root))
-    studies, visit_studies, screening_studies = {}, {}, {}
-    for name in config.studies:
-        if read_study(name, root)[1].get("model") == FITTED_TO_VISITS:
-            visit_studies[name] = load_visit_study(name, root, config.settings_of(name))
-            continue
-        study = load_simulated(name, root, config.settings_of(name))
+    studies = {name: load_study(name, root, config.settings_of(name)) for name in config.studies}
+    for name, study in studies.items():
         with located(f"config, settings for {name}"):
-            if isinstance(study, ScreeningStudy):
-                screening_studies[name] = study
-                stages = study.definition.stages.values()
-                _check_sizes(study, max(len(stage.parameters) for stage in stages))
-            else:
-                studies[name] = study
-                _check_sizes(study, len(study.priors))
-    return Project(config, studies, visit_studies, screening_studies)
+            for stage, variant in product(study.stages, (None, *study.definition.variants)):
+                _check_sizes(study, len(study.stage_priors(stage, variant)), variant)
+    return Project(config, studies)
 
 
-def load_simulated(name: str, root: Path, settings: Settings) -> Study:
-    """A study of either kind that has arms."""
-    model = str(read_study(name, root)[1].get("model"))
-    if model == SCREENED:
-        study: Study = load_screening_study(name, root, settings)
-    else:
-        study = load_study(name, root, settings, DEFINITIONS.get(model, StudyDefinition))
-    study = with_claims_judged(with_decision(study, root))
-    return study if settings.variants else study.without_variants()
-
-
-def _check_sizes(study: Study, free: int) -> None:
-    methods = study.definition.methods
+def _check_sizes(study: Study, free: int, variant: str | None) -> None:
+    methods = [study.definition.primary] if variant else study.definition.methods
     grid, mcmc, abc = study.settings.grid, study.settings.mcmc, study.settings.abc
     if "grid" in methods and grid.points**free > grid.largest:
         raise InputError(

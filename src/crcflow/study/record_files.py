@@ -1,18 +1,19 @@
 """What the studies that are fitted to patient records share."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Self
 
 from pydantic import Field
 
 from crcflow.files.sheets import Sheet, needing
 from crcflow.schema import Schema
-from crcflow.study.definition import StudyDefinition
 from crcflow.study.options import MONTHS, Reading, TimeUnit
 from crcflow.study.records.audit import log_cautions, open_records
 from crcflow.study.records.cells import Parser
 from crcflow.study.records.patients import Clashes, Patients, read_patients
+from crcflow.study.study import Study
 
 
 class RecordFile(Reading):
@@ -64,7 +65,16 @@ class Recovery(Schema):
 class Records(Schema):
     @property
     def given(self) -> dict[str, RecordFile]:
-        return {name: own for name, own in self if isinstance(own, RecordFile)}
+        return {name: value for name, value in self if isinstance(value, RecordFile)}
+
+    @property
+    def names(self) -> dict[str, str]:
+        return {kind: given.name for kind, given in self.given.items()}
+
+    def unlabelled(self) -> Self:
+        """So that a new label fits nothing again."""
+        files = {kind: given.model_copy(update={"label": ""}) for kind, given in self.given.items()}
+        return self.model_copy(update=files)
 
     def estimated(self) -> dict[str, str]:
         """By parameter that they replace: the name of its records."""
@@ -75,19 +85,9 @@ class Records(Schema):
         raise NotImplementedError
 
 
-class EstimatingDefinition(StudyDefinition):
-    records: Records | None = None
-    """Patient records, whose fits replace stated values and priors."""
-    recovery: Recovery | None = None
-
-    def estimated(self) -> dict[str, str]:
-        return self.records.estimated() if self.records else {}
-
-    def record_names(self) -> dict[str, str]:
-        return {key: own.name for key, own in self.records.given.items()} if self.records else {}
-
-    def read_tables(self, root: Path) -> tuple[list[Path], dict[str, object]]:
-        if not self.records:
-            return [], {}
-        self.records.check(root)
-        return [root / own.file for own in self.records.given.values()], {}
+def with_records(study: Study, records: Records | None, root: Path) -> Study:
+    if not records:
+        return study
+    records.check(root)
+    files = [root / given.file for given in records.given.values()]
+    return replace(study, estimated=records.estimated(), files=[*study.files, *files])

@@ -4,27 +4,26 @@ import sys
 from pathlib import Path
 
 import yaml
+from pydantic import create_model
 
-from crcflow.models.ascca.study.definition import ScreeningDefinition
-from crcflow.models.three_state.study.definition import VisitStudyDefinition
+from crcflow.contract.registry import SHIPPED, load_model
 from crcflow.schema import Schema
 from crcflow.study.config import Config
 from crcflow.study.definition import StudyDefinition
-from crcflow.study.project import DEFINITIONS
+from crcflow.study.extras import study_extras
+from crcflow.study.loading import shared_keys
 
 
 def schema_files() -> dict[str, str]:
-    classes: dict[str, type[Schema]] = {
-        "config": Config,
-        "study": StudyDefinition,
-        "three_state": VisitStudyDefinition,
-        "ascca": ScreeningDefinition,
-        **DEFINITIONS,
-    }
-    schemas = {name: own.model_json_schema() for name, own in classes.items()}
+    """A model that adds keys to a study has a file of its own."""
+    classes: dict[str, type[Schema]] = {"config": Config, "study": StudyDefinition}
+    for name in SHIPPED:
+        if (keys := study_extras(name).keys).model_fields:
+            classes[name] = create_model(name, __base__=(keys, shared_keys(load_model(name))))
     return {
-        f"{name}.schema.yaml": "# Written by `make schemas`.\n" + yaml.dump(schema, sort_keys=False)
-        for name, schema in schemas.items()
+        f"{name}.schema.yaml": "# Written by `make schemas`.\n"
+        + yaml.dump(schema.model_json_schema(), sort_keys=False)
+        for name, schema in classes.items()
     }
 
 

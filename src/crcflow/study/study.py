@@ -1,4 +1,4 @@
-"""A study with its tables read, and every name in it checked against the rest."""
+"""A study with its tables read: its inputs, arms and stages, in the base case or in a variant."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,28 +10,43 @@ from crcflow.contract.arm import Arm
 from crcflow.contract.model import Model
 from crcflow.messages.errors import located, require_known
 from crcflow.numerics.distributions import Truncated
-from crcflow.schema import merged
-from crcflow.study.claims import Claim
+from crcflow.schema import Schema, merged
+from crcflow.study.claims import Claim, PublishedNumber
 from crcflow.study.decision import Price
-from crcflow.study.definition import ArmDefinition, Overlay, StudyDefinition
+from crcflow.study.definition import ArmDefinition, Stage, StudyDefinition, Variant
+from crcflow.study.extras import StudyExtras
 from crcflow.study.inputs import Input, truncate
 from crcflow.study.settings import Settings
 from crcflow.study.targets import Role, Target, TargetRow, select_targets
+from crcflow.study.uncertainty import Uncertainty, joint_uncertainty
+
+BASE = "base"  # stands where a variant does
+ONLY_STAGE = ""  # that of a study which names none
 
 
 @dataclass(frozen=True)
 class Study:
     name: str
     definition: StudyDefinition
+    """Its `arms` include the trials, and its `priors` every calibrated parameter."""
     settings: Settings
     model: Model
-    inputs: Mapping[str, Input]
-    target_rows: list[TargetRow]
-    claims: Mapping[str, Claim]
+    extras: StudyExtras
+    keys: Any
+    """The values of `extras.keys`."""
     files: list[Path]
+    """Its own file first."""
+    inputs: Mapping[str, Input] = field(default_factory=dict)
+    target_rows: Sequence[TargetRow] = ()
+    claims: Mapping[str, PublishedNumber] = field(default_factory=dict)
+    """By their place in their table."""
+    prices: Sequence[Price] = ()
     shared_design: Mapping[str, Any] = field(default_factory=dict)
     """Lies under every variant and arm."""
-    prices: Sequence[Price] = ()
+    estimated: Mapping[str, str] = field(default_factory=dict)
+    """By parameter that is fitted to patient records: the name of those records."""
+    tables: Any = None
+    """Whatever else the model has read."""
 
     @cached_property
     def priors(self) -> dict[str, Truncated]:
@@ -42,56 +57,147 @@ class Study:
         return priors
 
     @cached_property
-    def uncertain_inputs(self) -> dict[str, Truncated]:
-        """The inputs that have a range and are not calibrated."""
-        return {
-            name: truncate(row.uncertainty, self.model, name)
-            for name, row in self.inputs.items()
-            if row.uncertainty and name not in self.priors and name not in self.estimated
-        }
+    def uncertainty(self) -> Uncertainty:
+        fitted = {*self.priors, *self.estimated}
+        rows = {name: row for name, row in self.inputs.items() if name not in fitted}
+        return joint_uncertainty(
+            {
+                n: truncate(row.uncertainty, self.model, n)
+                for n, row in rows.items()
+                if row.uncertainty
+            },
+            {name: row.value for name, row in rows.items() if not row.uncertainty},
+            self.definition.correlations,
+            self.definition.shares,
+        )
 
-    @cached_property
-    def estimated(self) -> dict[str, str]:
-        return self.definition.estimated()
+    @property
+    def swept(self) -> Uncertainty:
+        """What the one-way analysis moves. With under two inputs to move, it moves the priors."""
+        plan = self.definition.sensitivity
+        assert plan
+        pinned = self.arm(plan.arm).pinned
+        ranges = {n: shape for n, shape in self.uncertainty.marginals.items() if n not in pinned}
+        if plan.over == "priors" or (plan.over is None and len(ranges) < 2):
+            ranges |= {name: prior for name, prior in self.priors.items() if name not in pinned}
+        return replace(self.uncertainty, marginals=ranges)
 
     @property
     def stated(self) -> dict[str, float]:
         return {name: row.value for name, row in self.inputs.items()}
 
+    @property
+    def arm_claims(self) -> dict[str, Claim]:
+        """Those that are outcomes of its arms."""
+        return {place: claim for place, claim in self.claims.items() if isinstance(claim, Claim)}
+
     def targets(self, role: Role) -> list[Target]:
         return select_targets(self.target_rows, self.definition.arms, role)
 
+    def variant(self, name: str | None) -> Variant:
+        if name:
+            require_known("variant", name, self.definition.variants)
+        return self.definition.variants[name] if name else Variant()
+
+    def with_design(self, design: Mapping[str, Any], files: Sequence[Path]) -> Self:
+        """With what these further tables give to every design."""
+        shared = merged(design, self.shared_design)
+        return replace(self, shared_design=shared, files=[*self.files, *files])
+
     def without_variants(self) -> Self:
-        claims = {place: claim for place, claim in self.claims.items() if not claim.variant}
+        claims = {k: claim for k, claim in self.claims.items() if not getattr(claim, "variant", "")}
         definition = self.definition.model_copy(update={"variants": {}})
         return replace(self, definition=definition, claims=claims)
 
     def arm(self, name: str, variant: str | None = None) -> Arm:
         require_known("arm", name, self.definition.arms)
-        return self.build_arm(self.definition.arms[name], variant, f"arms.{name}")
+        if (key := (name, variant or None)) not in self._arms:
+            self._arms[key] = self.build_arm(self.definition.arms[name], variant, f"arms.{name}")
+        return self._arms[key]
 
-    def strategy(self, name: str) -> Arm:
-        decision, place = self.definition.decision, f"decision.strategies.{name}"
-        assert decision
-        own, start = decision.strategies[name], ArmDefinition()
-        if own.arm:
-            with located(place):
-                require_known("arm", own.arm, self.definition.arms)
-            start = self.definition.arms[own.arm]
-        design = merged(merged(start.design, decision.design), own.design)
-        return self.build_arm(start.model_copy(update={"design": design}), None, place)
+    @cached_property
+    def _arms(self) -> dict[tuple[str, str | None], Arm]:
+        return {}
 
     def build_arm(self, arm: ArmDefinition, variant: str | None, place: str) -> Arm:
         """The arm's own design and values lie over the variant's. Errors name `place`."""
-        under = Overlay()
-        if variant:
-            require_known("variant", variant, self.definition.variants)
-            under = self.definition.variants[variant]
+        under = self.variant(variant)
         with located(f"{place}: design"):
-            design = self.model.design.parse(
-                merged(merged(self.shared_design, under.design), arm.design)
-            )
+            layers = merged(merged(self.shared_design, under.design), arm.design)
+            design = self.trimmed(self.model.design.parse(layers))
         pinned = {name: given.value for name, given in (under.set | arm.set).items()}
         cohort = self.settings.prediction.cohort
         with located(f"{place}: set"):
-            return Arm(self.model, design, self.stated, {}, arm.people, cohort).pin(pinned)
+            built = Arm(self.model, design, self.stated, {}, arm.people, cohort).pin(pinned)
+        if not arm.control:
+            return built
+        with located(f"{place}: control"):
+            plain = [name for name, other in self.definition.arms.items() if not other.control]
+            require_known("arm with no control of its own", arm.control, plain)
+        control = self.arm(arm.control, variant)
+        people = arm.controls or control.people or arm.people
+        return replace(built, control=replace(control, people=people))
+
+    def trimmed(self, design: Schema, outcomes: Sequence[str] = ()) -> Schema:
+        return self.extras.trim(design, outcomes) if self.extras.trim else design
+
+    def strategy(self, name: str) -> Arm:
+        """One of those that the decision compares."""
+        decision, place = self.definition.decision, f"decision.strategies.{name}"
+        assert decision
+        strategy, start = decision.strategies[name], ArmDefinition()
+        if strategy.arm:
+            with located(place):
+                require_known("arm", strategy.arm, self.definition.arms)
+            start = self.definition.arms[strategy.arm]
+        design = merged(merged(start.design, decision.design), strategy.design)
+        arm = start.model_copy(update={"design": design, "control": None})
+        return self.build_arm(arm, None, place)
+
+    def strategies(self, variant: str | None = None) -> list[str]:
+        """The arms that share one large cohort. Every variant runs the first."""
+        names, chosen = self.definition.strategies, self.variant(variant).strategies
+        return [name for name in names if chosen is None or name in (names[0], *chosen)]
+
+    @property
+    def stages(self) -> Mapping[str, Stage]:
+        if self.definition.stages or not self.priors:
+            return self.definition.stages
+        return {ONLY_STAGE: Stage(parameters=list(self.priors))}
+
+    def earlier(self, stage: str) -> list[str]:
+        """The stages that this one uses, directly or not, in their order."""
+        names, after = list(self.stages), self.stages[stage].after
+        direct = names[: names.index(stage)] if after is None else after
+        needed = {*direct, *(name for other in direct for name in self.earlier(other))}
+        return [name for name in names if name in needed]
+
+    def owner(self, stage: str, variant: str | None) -> str | None:
+        """The variant if it calibrates this stage afresh; None if it takes the base case's."""
+        listed = self.variant(variant).stages
+        for name in (*self.earlier(stage), stage):
+            parts = (self.stage_priors, self.stage_targets)
+            if listed is None or name in listed or any(p(name, variant) != p(name) for p in parts):
+                return variant
+        return None
+
+    def stage_priors(self, stage: str, variant: str | None = None) -> dict[str, Truncated]:
+        """What the variant sets is not calibrated, unless the only stage has nothing else."""
+        changes, names = self.variant(variant), self.stages[stage].parameters
+        priors = {name: self.priors[name] for name in names if name not in changes.priors}
+        for name, prior in changes.priors.items():
+            if (prior.stage or ONLY_STAGE) == stage:
+                with located(f"priors.{name}"):
+                    priors[name] = truncate(prior, self.model, name)
+        free = {name: prior for name, prior in priors.items() if name not in changes.set}
+        return free or (priors if stage == ONLY_STAGE else {})
+
+    def stage_targets(self, stage: str | None, variant: str | None = None) -> list[Target]:
+        """Of one stage, or with None every calibration target."""
+        changed = self.variant(variant).targets
+        rows = [
+            row.scaled_to(value) if (value := changed.get(row.outcome)) else row
+            for row in self.target_rows
+            if changed.get(row.outcome, True) and (not stage or row.stage == stage)
+        ]
+        return select_targets(rows, self.definition.arms, "calibration")

@@ -10,16 +10,8 @@ retries: 1 # with twice the memory and time; a calibration goes on from its chec
 # Short jobs share a Slurm job. A group has only rules that do not wait for each other. One
 # failure discards a whole group's work, so runs of a model are in none.
 groups:
-  merge_runs: merges
   join_stages: joins
-  plot_calibration: calibration_figures
-  plot_posterior: calibration_figures
-  plot_histories: calibration_figures
-  plot_validation: prediction_figures
-  plot_curves: prediction_figures
-  plot_agreement: prediction_figures
+  plot: figures
 group-components:
-  merges: 8
   joins: 6
-  calibration_figures: 9
-  prediction_figures: 9
+  figures: 24

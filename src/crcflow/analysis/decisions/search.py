@@ -2,13 +2,14 @@
 
 Candidates are scored at the best fit, in the same people. The winners and the guideline are then
 scored again on fresh people and draws of the parameters, so that none wins by its own luck.
+A model that gives only costs and QALYs is scored by its QALYs.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ import pandas as pd
 from crcflow.analysis.decisions.frontier import EFFICIENT, frontier
 from crcflow.analysis.decisions.ledgers import ledgers
 from crcflow.contract.arm import Arm
-from crcflow.contract.model import LIFE_YEARS
+from crcflow.contract.model import LIFE_YEARS, QALYS
 from crcflow.messages.errors import InputError
 from crcflow.numerics.arrays import INTERVAL, Array, Columns
 from crcflow.numerics.seeds import derive, numbered
@@ -26,32 +27,51 @@ GUIDELINE = "Guideline"
 _TOGETHER = 64  # candidates in one simulation
 
 
+class Sizes(NamedTuple):
+    searched: int
+    """People, for each candidate."""
+    people: int
+    """For each winner and fresh draw."""
+    rescored: int
+
+
 @dataclass(frozen=True)
 class Scoring:
     values: Columns
     people: int
     seeds: Array
+    outcomes: Sequence[str]
+    """In place of items, in a decision with no prices."""
+
+    @property
+    def benefit(self) -> str:
+        return QALYS if self.outcomes and LIFE_YEARS not in self.outcomes else LIFE_YEARS
 
     def __call__(self, arms: Sequence[Arm], items: Sequence[str]) -> Array:
         """The resource and the life-years, each by arm and set."""
         rest, scores = iter(arms), []
         while some := list(islice(rest, _TOGETHER)):
-            for own in ledgers(some, self.values, self.people, self.seeds):
-                scores.append(
-                    [sum(own[item].sum(axis=1) for item in items), own[LIFE_YEARS].sum(axis=1)]
-                )
+            for ledger in ledgers(some, self.values, self.people, self.seeds, self.outcomes):
+                used = sum(ledger[item].sum(axis=1) for item in items)
+                scores.append([used, ledger[self.benefit].sum(axis=1)])
         return np.transpose(scores, (1, 0, 2))
 
 
 def search(
-    guideline: Arm, plan: Search, best: Columns, draws: Columns, sizes: Mapping[str, int], seed: int
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+    guideline: Arm,
+    plan: Search,
+    best: Columns,
+    draws: Columns,
+    sizes: Sizes,
+    seed: int,
+    outcomes: Sequence[str] = (),
+) -> dict[str, pd.DataFrame]:
     """Every candidate, and the winners. Gains are over the guideline, for each person."""
     assert plan.resource
     items, candidates, winners = plan.resource.items, [], []
-    first = Scoring(best, sizes["search_people"], numbered(derive(seed, "search"), np.arange(1)))
+    first = Scoring(best, sizes.searched, numbered(derive(seed, "search"), np.arange(1)), outcomes)
     again = Scoring(
-        draws, sizes["people"], numbered(derive(seed, "again"), np.arange(sizes["rescored"]))
+        draws, sizes.people, numbered(derive(seed, "again"), np.arange(sizes.rescored)), outcomes
     )
     for group in combinations(plan.groups):
         arms = dict(_candidates(guideline, group, plan))
@@ -71,7 +91,8 @@ def search(
                 fresh_resource=used.mean(axis=1), fresh_gain=gains.mean(axis=1), low=low, high=high
             )
         )
-    return pd.concat(candidates), pd.concat(winners).drop(columns="status")
+    best_ones = pd.concat(winners).drop(columns="status").assign(benefit=first.benefit)
+    return {"candidates": pd.concat(candidates), "winners": best_ones}
 
 
 def _candidates(

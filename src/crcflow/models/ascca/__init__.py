@@ -6,9 +6,9 @@ The engines are imported on first use, so that checking a config does not load n
 from collections.abc import Sequence
 from operator import attrgetter
 
-from crcflow.contract.model import Model, Simulated
+from crcflow.contract.model import Model, Simulated, TrialSize
 from crcflow.models.ascca.design import Design
-from crcflow.models.ascca.outcomes import ITEMS, OUTCOMES, measured
+from crcflow.models.ascca.outcomes import CURVES, ITEMS, OUTCOMES, measured
 from crcflow.models.ascca.parameters import PARAMETERS, check_stages
 from crcflow.numerics.arrays import Array, Columns
 
@@ -31,6 +31,22 @@ def _ledger(arms: Sequence[tuple[Array, Design]], people: int, seeds: Array) -> 
     return run(arms, people, seeds)
 
 
+def _together(
+    arms: Sequence[tuple[Array, Design]], people: int, seed: int, errors: bool
+) -> list[Simulated]:
+    from crcflow.models.ascca.individual import run_together
+
+    return run_together(arms, people, seed, errors)
+
+
+def _trials(
+    one_set: Array, design: Design, people: int, seed: int, size: TrialSize
+) -> tuple[Columns, Columns]:
+    from crcflow.models.ascca.trials import run
+
+    return run(one_set, design, people, seed, size)
+
+
 MODEL = Model(
     name="ascca",
     parameters=PARAMETERS,
@@ -40,7 +56,12 @@ MODEL = Model(
     individual=_individual,
     expected_covers=attrgetter("exact"),
     check=check_stages,
-    lacks=lambda design: {own.name for own in OUTCOMES} - set(measured(design, design.exact)),
+    absent=lambda design: (
+        {outcome.name for outcome in OUTCOMES} - set(measured(design, design.exact))
+    ),
     items=ITEMS,
     ledger=_ledger,
+    curves=CURVES,
+    together=_together,
+    trials=_trials,
 )

@@ -1,11 +1,12 @@
 """An arm's design: who is followed and for how long, and how they are screened."""
 
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, cast
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from crcflow.contract.arm import Arm
 from crcflow.messages.errors import InputError, located, require_known
 from crcflow.models.ascca.accuracy import Test
 from crcflow.models.ascca.states import FIRST_AGE, LAST_AGE, MOST_LESIONS, YEARS
@@ -171,3 +172,7 @@ class Design(Schema):
     def kept(self) -> dict[str, Any]:
         """What an engine has worked out from this design, for its next call."""
         return {}
+
+
+def design_of(arm: Arm) -> Design:
+    return cast(Design, arm.design)

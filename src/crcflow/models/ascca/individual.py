@@ -11,7 +11,7 @@ from crcflow.contract.model import Simulated
 from crcflow.models.ascca import counters
 from crcflow.models.ascca.design import Design
 from crcflow.models.ascca.fate import count_fate, first_cancer
-from crcflow.models.ascca.outcomes import measured, of_follow_up, of_round
+from crcflow.models.ascca.outcomes import incidence_by_age, measured, of_follow_up, of_round
 from crcflow.models.ascca.parameters import HISTORY
 from crcflow.models.ascca.person import (
     Body,
@@ -74,6 +74,18 @@ def run(sets: Array, design: Design, people: int, seeds: Array) -> Simulated:
             for part in (0, 1)
         )
     )
+
+
+def run_together(
+    arms: Sequence[tuple[Array, Design]], people: int, seed: int, errors: bool
+) -> list[Simulated]:
+    """Each arm also gives its incidence by age in both sexes together."""
+    results, counted = [], simulate_together(arms, people, seed, BLOCKS if errors else 1)
+    for counts, (_, design) in zip(counted, arms, strict=True):
+        total, estimates = counts.total(), counts.estimates(design) if errors else {}
+        values = total.outcomes(design) | incidence_by_age(total.events)
+        results.append(Simulated(values, {n: np.array(both[1:]) for n, both in estimates.items()}))
+    return results
 
 
 def simulate_together(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crcflow.contract.model import Outcome
+from crcflow.contract.outcomes import Curve, Outcome
 from crcflow.models.ascca import counters
 from crcflow.models.ascca.counters import MOST_COUNTED, Finding
 from crcflow.models.ascca.design import Design
@@ -22,6 +22,7 @@ USE = {
     "test_deaths": (counters.TEST_DEATHS, "Deaths from a test"),
 }
 RISKS = {"incidence": "cancer_risk", "mortality": "cancer_death_risk"}
+AGAINST_CONTROLS = [f"{name}_{kind}_ratio" for name in RISKS for kind in ("risk", "rate")]
 _MEASURES = {"incidence": "Cancer incidence", "mortality": "Cancer mortality"}
 
 FOLLOW_UP = (
@@ -40,7 +41,12 @@ LIFELONG = (
         for sex in SEXES
     ),
     *(
-        Outcome(f"incidence_{sex}_{age}", f"Cancer incidence, {sex}, {age} to {age + 4}", RATE)
+        Outcome(
+            f"incidence_{sex}_{age}",
+            f"Cancer incidence, {sex}, {age} to {age + 4}",
+            RATE,
+            listed=False,
+        )
         for sex in SEXES
         for age in AGE_BANDS
     ),
@@ -132,6 +138,15 @@ ITEMS = {
     **{name: label for name, (_, label) in USE.items()},
 }
 OUTCOMES = (*FOLLOW_UP, DURATION, *LIFELONG, *SCREENED, *ROUND)
+CURVES = tuple(
+    Curve(
+        f"incidence_{sex}",
+        f"Cancer incidence, {sex}",
+        "Age (start of a five-year band)",
+        {f"incidence_{sex}_{age}": age for age in AGE_BANDS},
+    )
+    for sex in SEXES
+)
 
 
 def measured(design: Design, exact: bool = False) -> list[str]:
@@ -186,6 +201,18 @@ def of_follow_up(events: Array, unscreened: Array, design: Design) -> dict[str, 
     values["screen_detected_share"] = _divide(found, every_case)
     values |= {name: _divide(total[..., column], people) for name, (column, _) in USE.items()}
     return values | (_rates(events, design) if design.cohort.lifelong else {})
+
+
+def incidence_by_age(events: Array) -> dict[str, Array]:
+    """In both sexes together, for the bands in which anyone is at risk."""
+    both = events.sum(axis=-3)
+    cases = in_bands(counters.cases(both).sum(axis=(-2, -1)))
+    years = in_bands(counters.person_years(both))
+    return {
+        f"incidence_{age}": PER * cases[..., band] / years[..., band]
+        for band, age in enumerate(AGE_BANDS)
+        if years[..., band].all()
+    }
 
 
 def in_bands(counts: Array) -> Array:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from crcflow.contract.model import PROPORTION, Parameter
+from crcflow.contract.model import Parameter
+from crcflow.contract.outcomes import PROPORTION
 from crcflow.messages.errors import InputError
 from crcflow.models.ascca.states import AGE_BANDS, LAST_AGE, SEXES, SIZES, STAGES
 

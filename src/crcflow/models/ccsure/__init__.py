@@ -52,7 +52,7 @@ MODEL = Model(
     histories=_histories,
     check=check_sites,
     curves=CURVES,
-    lacks=lambda design: () if design.control else AVERTED,
+    absent=lambda design: () if design.control else AVERTED,
     items=ITEMS,
     ledger=_ledger,
 )

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -27,9 +26,9 @@ _KNOTS, _POINTS, _BINS, _CURVES = 40, 121, 16, 1000
 
 
 def estimate(
-    given: Mapping[str, Any], stated: Mapping[str, float], seed: int
+    records: CcsureRecords, stated: Mapping[str, float], seed: int
 ) -> dict[str, Estimated]:
-    records, root, fits = CcsureRecords.parse(given), Path(), {}
+    root, fits = Path(), {}
     if records.recurrence:
         fits["recurrence"] = recurrence_shape(
             records.recurrence.read(root), derive(seed, "recurrence")
@@ -55,7 +54,7 @@ def estimate(
     return fits
 
 
-def replicate(stated: Mapping[str, float], design: Any, people: int, seed: int) -> pd.DataFrame:
+def refit(stated: Mapping[str, float], people: int, seed: int) -> pd.DataFrame:
     return recovered(
         fit_multistate(synthetic_trial(stated, people, seed), PROGRESSION),
         lambda own: likelihoods.on_log_scales(likelihoods.progression_parameters(own)),

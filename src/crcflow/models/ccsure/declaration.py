@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from crcflow.contract.model import PROPORTION, Curve, Outcome, Parameter
+from crcflow.contract.model import Parameter
+from crcflow.contract.outcomes import PROPORTION, Curve, Outcome
 from crcflow.messages.errors import InputError
 
 WEEKS_PER_YEAR = 52
@@ -129,10 +130,11 @@ OUTCOMES = (
 )
 CURVES = (
     Curve(
+        "os",
         "Alive",
         "Years from the diagnosis of recurrence",
-        1.0,
         {f"os{year}": year for year in range(1, SURVIVAL_YEARS + 1)},
+        start=1.0,
     ),
 )
 

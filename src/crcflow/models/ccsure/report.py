@@ -1,7 +1,5 @@
 """The fitted recurrence hazard, over the patients' own."""
 
-from collections.abc import Mapping
-
 import pandas as pd
 
 from crcflow.report.figures.style import BLACK, BLUE, LIGHT, Drawn, legend, panels
@@ -9,8 +7,7 @@ from crcflow.report.figures.style import BLACK, BLUE, LIGHT, Drawn, legend, pane
 _MEASURES = {"hazard": "Recurrences (% a month)", "incidence": "Recurred, if alive (%)"}
 
 
-def draw(tables: Mapping[str, pd.DataFrame]) -> dict[str, Drawn]:
-    table = tables["curves"]
+def hazard(table: pd.DataFrame) -> Drawn:
     figure, axes = panels(2, 2, 2.6)
     for ax, (measure, label) in zip(axes, _MEASURES.items(), strict=True):
         for series, rows in table[table["measure"] == measure].groupby("series"):
@@ -29,4 +26,4 @@ def draw(tables: Mapping[str, pd.DataFrame]) -> dict[str, Drawn]:
                 ax.step(x, value, where="post", color=BLACK, linewidth=0.9, label=series)
         ax.set(xlabel="Months from surgery", ylabel=label, xlim=(0, None), ylim=(0, None))
     legend(figure)
-    return {"recurrence_hazard": Drawn(figure, table)}
+    return Drawn(figure, table)

@@ -38,7 +38,7 @@ MODEL = Model(
     individual=_individual,
     check=check_values,
     curves=CURVES,
-    lacks=Design.lacks,
+    absent=Design.absent,
     items=ITEMS,
     ledger=_ledger,
 )

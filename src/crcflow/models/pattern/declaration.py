@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from crcflow.contract.model import Curve, Outcome, Parameter
+from crcflow.contract.model import Parameter
+from crcflow.contract.outcomes import Curve, Outcome
 from crcflow.messages.errors import InputError
 
 BANDS = tuple(range(50, 95, 5))  # of age; the first takes in the younger, and the last the older
@@ -115,7 +116,11 @@ OUTCOMES = (
 )
 CURVES = tuple(
     Curve(
-        MEASURES[name], "Years from diagnosis", 0.0, {f"{name}_{m}": m / 12 for m in CURVE_MONTHS}
+        name,
+        MEASURES[name],
+        "Years from diagnosis",
+        {f"{name}_{m}": m / 12 for m in CURVE_MONTHS},
+        start=0.0,
     )
     for name in ("recurrence", "cancer_death")
 )

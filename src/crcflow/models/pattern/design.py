@@ -81,7 +81,7 @@ class Design(Schema):
     def months(self) -> int:
         return round(12 * (self.years or OLDEST - BANDS[0]))
 
-    def lacks(self) -> list[str]:
+    def absent(self) -> list[str]:
         return [f"{name}_{m}" for name in MEASURES for m in CURVE_MONTHS if m > self.months]
 
     @cached_property

@@ -6,7 +6,7 @@ The engines are imported on first use, so that checking a config does not load n
 from collections.abc import Sequence
 
 from crcflow.contract.model import Histories, Model, Simulated
-from crcflow.models.rose.declaration import ITEMS, OUTCOMES, PARAMETERS, check_sites
+from crcflow.models.rose.declaration import CURVES, ITEMS, OUTCOMES, PARAMETERS, check_sites
 from crcflow.models.rose.design import Design
 from crcflow.numerics.arrays import Array, Columns
 
@@ -44,6 +44,7 @@ MODEL = Model(
     individual=_individual,
     histories=_histories,
     check=check_sites,
+    curves=CURVES,
     items=ITEMS,
     ledger=_ledger,
 )

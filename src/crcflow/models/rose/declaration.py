@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from crcflow.contract.model import Outcome, Parameter
+from crcflow.contract.model import Parameter
+from crcflow.contract.outcomes import Curve, Outcome
 from crcflow.messages.errors import InputError
 
 CYCLES = 20
@@ -93,6 +94,11 @@ OUTCOMES = (
     Outcome("false_positives", "Work-ups that find nothing", "per patient"),
     Outcome("tests", "Scheduled tests", "per patient"),
     *(Outcome(f"{test}_tests", f"{label} tests", "per patient") for test, label in TESTS.items()),
+)
+CURVES = (
+    Curve(
+        "os", "Alive", "Years from surgery", {f"os{n}": n for n in range(1, YEARS + 1)}, start=1.0
+    ),
 )
 
 # Columns of the engines' results, in the order of OUTCOMES.

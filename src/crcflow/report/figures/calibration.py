@@ -1,10 +1,9 @@
-"""The fit (Figure 3 of Rose et al. 2014), and the methods side by side."""
+"""The fit, and the methods side by side."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
-import seaborn as sns
 from matplotlib.ticker import EngFormatter
 
 from crcflow.files.results import stack
@@ -20,6 +19,7 @@ from crcflow.report.figures.style import (
     legend,
     panels,
     scale_to_prior,
+    uneven_panels,
     wrapped,
 )
 from crcflow.report.labels import Labels
@@ -46,8 +46,8 @@ def fit(table: pd.DataFrame, labels: Labels) -> Drawn:
         for less in (None, "observed")
     )
     groups = [list(data.groupby(["panel", "unit"], sort=False)) for data in (values, gaps)]
-    height = max(panel_height(rows) for _, rows in groups[0])
-    figure, axes = panels(2 * len(groups[0]), 2, height, sharey="row")
+    heights = [panel_height(rows) for _, rows in groups[0] for _ in groups]
+    figure, axes = uneven_panels(heights, 2, sharey="row")
     for side, axis in enumerate(("Outcome", "Difference from target")):
         for ax, ((title, unit), rows) in zip(axes[side::2], groups[side], strict=True):
             draw_intervals(ax, rows, looks, zero=bool(side))
@@ -102,15 +102,25 @@ def methods(
 
 
 def convergence(records: Mapping[str, Mapping[str, Any]], labels: Labels) -> Drawn:
+    import seaborn as sns
+
+    parts = {
+        (method, stage): record
+        for method, whole in records.items()
+        for stage, record in whole.get("stages", {"": whole}).items()
+    }
     traces = {
-        (method, record["trace_label"], run): pd.DataFrame(trace, columns=["model_runs", "value"])
-        for method, record in records.items()
+        (method, record["trace_label"], run, stage): pd.DataFrame(
+            trace, columns=["model_runs", "value"]
+        )
+        for (method, stage), record in parts.items()
         for run, trace in enumerate(record["traces"])
     }
-    data = stack(traces, "method", "measure", "run")
-    figure, axes = panels(len(records), 2, 1.9)
-    for ax, (method, record) in zip(axes, records.items(), strict=True):
-        rows, look = data[data["method"] == method], BY_METHOD[method]
+    data = stack(traces, "method", "measure", "run", "stage")
+    data["stage"] = data.pop("stage")
+    figure, axes = panels(len(parts), 2, 1.9)
+    for ax, ((method, stage), record) in zip(axes, parts.items(), strict=True):
+        rows, look = data[(data["method"] == method) & (data["stage"] == stage)], BY_METHOD[method]
         few = len(rows) < 25 * rows["run"].nunique()
         sns.lineplot(
             rows,
@@ -124,7 +134,11 @@ def convergence(records: Mapping[str, Mapping[str, Any]], labels: Labels) -> Dra
             marker=look.marker if few else None,
             drawstyle="steps-post" if method == "optuna" else "default",
         )
-        title = labels.method[method] + ("" if record["converged"] else ": not converged")
+        title = (
+            labels.method[method]
+            + f", {stage}" * bool(stage)
+            + ("" if record["converged"] else ": not converged")
+        )
         ax.set(title=title, xlabel="Model runs", ylabel=wrapped(record["trace_label"], 24))
         ax.set_xlim(left=0)
         ax.xaxis.set_major_formatter(EngFormatter(sep=""))

@@ -1,12 +1,12 @@
 """A model's curves over time, and observations against their predictions."""
 
-from collections.abc import Mapping, Sequence
-from itertools import cycle
-from typing import Any
+from collections.abc import Sequence
+from itertools import cycle, product
 
 import pandas as pd
 from matplotlib.axes import Axes
 
+from crcflow.contract.outcomes import Curve
 from crcflow.report.figures.style import (
     BLACK,
     GREY,
@@ -19,48 +19,59 @@ from crcflow.report.figures.style import (
     wrapped,
 )
 from crcflow.report.labels import Labels
+from crcflow.study.definition import Curves
 
 _PREDICTED = ["predicted", "predicted_low", "predicted_high"]
 _OBSERVED = ["observed", "observed_low", "observed_high"]
+_ROLES = {"validation": ("Observed", BLACK), "calibration": ("Calibration target", "white")}
 
 
 def curves(
-    table: pd.DataFrame,
-    shapes: Sequence[Mapping[str, Any]],
-    arms: Sequence[str],
-    apart: bool,
+    predictions: pd.DataFrame,
+    shapes: Sequence[Curve],
+    plan: Curves,
+    variants: Sequence[str],
     labels: Labels,
 ) -> Drawn:
     """A panel for each curve or, if `apart`, for each curve and arm."""
-    cells = [(shape, own) for shape in shapes for own in ([[a] for a in arms] if apart else [arms])]
-    figure, axes = panels(len(cells), 2, 2.2 if apart else 2.8)
+    table = predictions[
+        (predictions["method"] == labels.primary) & predictions["variant"].isin(variants)
+    ]
+    groups = [[arm] for arm in plan.arms] if plan.apart else [plan.arms]
+    cells = [(shape, arms) for shape in shapes for arms in groups]
+    figure, axes = panels(len(cells), 2, 2.2 if plan.apart else 2.8)
     drawn = []
-    for ax, (shape, own) in zip(axes, cells, strict=True):
-        for arm, look in zip(own, cycle(SERIES)):
-            rows = table[(table["arm"] == arm) & table["outcome"].isin(shape["times"])]
-            rows = rows.assign(curve=shape["label"], time=rows["outcome"].map(shape["times"]))
-            drawn.append(rows[["curve", "arm", "outcome", "time", *_PREDICTED, *_OBSERVED]])
-            _draw_curve(
-                ax, rows, shape["start"], look, "Predicted" if apart else labels.arm[arm], labels
-            )
-        unit = labels.unit(next(iter(shape["times"])))
-        ax.set(ylim=(0, None), xlabel=shape["axis"], ylabel=f"{shape['label']} ({unit})")
-        ax.set(title=wrapped(labels.arm[own[0]], 40) if apart else "")
+    for ax, (shape, arms) in zip(axes, cells, strict=True):
+        points = table[table["outcome"].isin(shape.times)]
+        points = points.assign(curve=shape.label, time=points["outcome"].map(shape.times))
+        for (variant, arm), look in zip(product(variants, arms), cycle(SERIES)):
+            if len(rows := points[(points["arm"] == arm) & (points["variant"] == variant)]):
+                name = "Predicted" if plan.apart else labels.arm[arm]
+                name += f" ({labels.variant[variant]})" * (variant != variants[0])
+                _draw_curve(ax, rows, shape.start, look, name, labels)
+                drawn.append(rows)
+        unit = labels.unit(next(iter(shape.times)))
+        ax.set(xlabel=shape.axis, ylabel=wrapped(f"{shape.label} ({unit})", 40))
+        ax.set(title=wrapped(labels.arm[arms[0]], 40) if plan.apart else "")
+        ax.set_ylim(0 if points["predicted_low"].min() >= 0 else None)
     legend(figure, columns=2)
-    return Drawn(figure, pd.concat(drawn))
+    columns = ["curve", "arm", "outcome", "time", *_PREDICTED, *_OBSERVED, "variant", "role"]
+    return Drawn(figure, (pd.concat(drawn) if drawn else table[:0]).reindex(columns=columns))
 
 
 def _draw_curve(
-    ax: Axes, rows: pd.DataFrame, start: float, look: Look, name: str, labels: Labels
+    ax: Axes, rows: pd.DataFrame, start: float | None, look: Look, name: str, labels: Labels
 ) -> None:
-    scale, times = labels.scale(rows["outcome"].iloc[0]), [0, *rows["time"]]
-    value, low, high = ([scale * own for own in (start, *rows[column])] for column in _PREDICTED)
+    scale, origin = labels.scale(rows["outcome"].iloc[0]), [] if start is None else [start]
+    times = [0] * len(origin) + list(rows["time"])
+    value, low, high = ([scale * y for y in (*origin, *rows[column])] for column in _PREDICTED)
     ax.fill_between(times, low, high, color=look.color, alpha=0.15, linewidth=0)
     ax.plot(times, value, color=look.color, linestyle=look.line, label=name)
-    if len(seen := rows[rows["role"] == "validation"]):
-        value, low, high = scale * seen[_OBSERVED].T.to_numpy()
-        ax.vlines(seen["time"], low, high, color=BLACK, linewidth=1)
-        ax.plot(seen["time"], value, OBSERVED.marker, color=BLACK, markersize=4, label="Observed")
+    for role, (label, fill) in _ROLES.items():
+        if len(seen := rows[rows["role"] == role]):
+            value, low, high = scale * seen[_OBSERVED].T.to_numpy()
+            ax.vlines(seen["time"], low, high, color=BLACK, linewidth=1)
+            ax.plot(seen["time"], value, OBSERVED.marker, color=BLACK, mfc=fill, ms=4, label=label)
 
 
 def agreement(points: pd.DataFrame, lines: pd.DataFrame, labels: Labels) -> Drawn:

@@ -29,6 +29,7 @@ from crcflow.report.figures.style import (
 )
 
 _CLOUD, _BARS = 300, 8
+BENEFITS = {"life_years": "Life-years", "qalys": "QALYs"}
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def plane(draws: Draws, table: pd.DataFrame, words: Words) -> Drawn:
     )
     ax.set(
         xlabel=f"QALYs gained for each person, over “{words.first}”",
-        ylabel=f"Extra cost ({words.currency})",
+        ylabel=f"Incremental cost ({words.currency})",
         **limits,
     )
     legend(figure, columns=2)
@@ -107,7 +108,7 @@ def _draw_strategies(
         ax.plot(own[x], own[y], look.marker, color=look.color, ms=6, label=words.strategies[name])
 
 
-def acceptability(table: pd.DataFrame, information: pd.DataFrame, words: Words) -> Drawn:
+def acceptability(table: pd.DataFrame, words: Words) -> Drawn:
     figure, (left, right) = panels(2, 2, 2.8, sharex=True)
     best = table[table["on_frontier"]]
     left.plot(
@@ -127,10 +128,10 @@ def acceptability(table: pd.DataFrame, information: pd.DataFrame, words: Words) 
             ls=look.line,
             label=words.strategies[name],
         )
-    right.plot(information["threshold"], information["evpi"], color=BLACK)
+    right.plot(best["threshold"], best["evpi"], color=BLACK)
     labels = (
-        "Chance of being best (%)",
-        f"Value of perfect information\n({words.currency} a person)",
+        "Probability of being\ncost-effective (%)",
+        f"EVPI ({words.currency} a person)",
     )
     for ax, label in zip((left, right), labels, strict=True):
         ax.axvline(words.threshold, color=GREY, linestyle=":", linewidth=0.9)
@@ -140,7 +141,7 @@ def acceptability(table: pd.DataFrame, information: pd.DataFrame, words: Words) 
         ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         ax.locator_params("x", nbins=4)
     legend(figure, columns=2)
-    return words.priced(Drawn(figure, table.merge(information, on="threshold")))
+    return words.priced(Drawn(figure, table))
 
 
 def partial_information(table: pd.DataFrame, words: Words) -> Drawn:
@@ -152,10 +153,10 @@ def partial_information(table: pd.DataFrame, words: Words) -> Drawn:
     ax.barh(
         range(len(shown)), shown["evppi"], color=np.where(shown["kind"] == "group", VERMILION, BLUE)
     )
-    ax.axvline(table["evpi"].max(), color=BLACK, linestyle=":", linewidth=0.9, label="Everything")
+    ax.axvline(table["evpi"].max(), color=BLACK, linestyle=":", linewidth=0.9, label="EVPI")
     ax.set_yticks(range(len(shown)), [words.parameters.get(name, name) for name in shown["about"]])
     ax.set(
-        xlabel=f"Value of perfect information ({words.currency} a person)",
+        xlabel=f"EVPPI ({words.currency} a person)",
         xlim=(0, None),
         ylim=(max(len(shown), 1) - 0.5, -0.5),
     )
@@ -199,7 +200,8 @@ def search(candidates: pd.DataFrame, winners: pd.DataFrame, resource: str) -> Dr
         )
         ax.plot(own["fresh_resource"].iloc[0], 0, "s", color=VERMILION, ms=5, label=GUIDELINE)
         ax.set_title(wrapped(group, 28) if len(groups) > 1 else "")
-    figure.supylabel("Life-years for each 1,000, more than the guideline", fontsize=8)
+    benefit = BENEFITS[winners["benefit"].iloc[0]]
+    figure.supylabel(f"{benefit} for each 1,000, more than the guideline", fontsize=8)
     for ax in axes[-3:]:
         ax.set_xlabel(f"{resource} for each person")
     legend(figure)

@@ -1,10 +1,8 @@
-"""Synthetic patients (Figure S2 of Rose et al. 2014), and their states over time."""
+"""Synthetic patients, and their states over time."""
 
 from itertools import cycle
 
-import pandas as pd
-import seaborn as sns
-
+from crcflow.analysis.histories import People
 from crcflow.report.figures.style import GREY, LIGHT, SERIES, Drawn, legend, panels
 from crcflow.report.labels import PERCENT, Labels
 
@@ -12,7 +10,8 @@ _YEARS = "Years from the start of follow-up"
 _APART = 0.22  # of a row, so that milestones at one time do not hide each other
 
 
-def timelines(table: pd.DataFrame, horizon: float, labels: Labels) -> Drawn:
+def timelines(people: People, labels: Labels) -> Drawn:
+    table, horizon = people.milestones, people.states["years"].max()
     groups, end = list(table.groupby("sets", sort=False)), 2 * horizon
     figure, axes = panels(max(len(groups), 1), 2, 4.2, sharex=True, sharey=True)
     for ax, (name, rows) in zip(axes, groups, strict=False):
@@ -33,7 +32,10 @@ def timelines(table: pd.DataFrame, horizon: float, labels: Labels) -> Drawn:
     return Drawn(figure, table)
 
 
-def states(table: pd.DataFrame, labels: Labels) -> Drawn:
+def states(people: People, labels: Labels) -> Drawn:
+    import seaborn as sns
+
+    table = people.states
     groups = list(table.groupby("sets", sort=False))
     figure, axes = panels(len(groups), 2, 2.6, sharex=True, sharey=True)
     for ax, (name, rows) in zip(axes, groups, strict=True):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from crcflow.report.figures.style import GREY, Drawn, Look, legend, panels, wrapped
+from crcflow.report.figures.style import GREY, Drawn, Look, legend, uneven_panels, wrapped
 from crcflow.report.labels import Labels
 
 
@@ -37,10 +37,11 @@ def interval_figure(
 ) -> Drawn:
     """A panel for each `panel` and `unit` in the data. `axis` says what is measured."""
     groups = list(data.groupby(["panel", "unit"], sort=False))
-    height = max(panel_height(rows) for _, rows in groups)
     alike = data["unit"].nunique() == 1 and len({tuple(r["row"].unique()) for _, r in groups}) == 1
     roomy = alike or min(columns, len(groups)) == 1
-    figure, axes = panels(len(groups), columns, height, sharex=alike, sharey=alike)
+    figure, axes = uneven_panels(
+        [panel_height(rows) for _, rows in groups], columns, sharex=alike, sharey=alike
+    )
     for ax, ((title, unit), rows) in zip(axes, groups, strict=True):
         draw_intervals(ax, rows, looks, zero)
         ax.set(

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 
 from crcflow.files.results import stack
 from crcflow.numerics.distributions import Truncated
@@ -14,6 +13,7 @@ from crcflow.study.parameter_sets import ParameterSets
 from crcflow.study.settings import SAMPLERS, STATED
 
 _BINS = 15
+MOST_CORRELATED = 12  # parameters that are drawn: those with the strongest correlations
 
 
 def densities(
@@ -62,7 +62,14 @@ def densities(
 
 
 def correlations(table: pd.DataFrame, labels: Labels) -> Drawn:
+    import seaborn as sns
+
     names = list(table["first"].unique())
+    strongest = table[table["first"] != table["second"]].sort_values("correlation", key=abs)
+    if len(names) > MOST_CORRELATED:
+        names = [
+            name for name in names if name in strongest["first"][::-1].unique()[:MOST_CORRELATED]
+        ]
     groups = list(table.groupby("method", sort=False))
     figure, axes = panels(len(groups), 2, 1.5 + 0.27 * len(names), sharey=True)
     for ax, (method, rows) in zip(axes, groups, strict=True):

@@ -1,8 +1,7 @@
-"""The tornado (Figure 4 of Rose et al. 2014) and its relatives."""
+"""The tornado and its relatives."""
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -31,6 +30,8 @@ def multi_way(table: pd.DataFrame, labels: Labels) -> Drawn:
 
 
 def two_way(table: pd.DataFrame, labels: Labels) -> Drawn:
+    import seaborn as sns
+
     groups = list(table.groupby(["outcome", "first", "second"], sort=False))
     figure, axes = panels(len(groups), 2, 2.6)
     for ax, ((outcome, first, second), rows) in zip(axes, groups, strict=True):
@@ -51,6 +52,8 @@ def two_way(table: pd.DataFrame, labels: Labels) -> Drawn:
 
 
 def probabilistic(table: pd.DataFrame, labels: Labels) -> Drawn:
+    import seaborn as sns
+
     groups = list(table.groupby("outcome", sort=False))
     figure, axes = panels(len(groups), 2, 2.2)
     for ax, (outcome, rows) in zip(axes, groups, strict=True):
@@ -59,6 +62,8 @@ def probabilistic(table: pd.DataFrame, labels: Labels) -> Drawn:
         edges = np.histogram_bin_edges(values, 40)
         shown = list(_VARIED.items())[: 1 if labels.primary == STATED else None]
         for (varied, name), look in zip(shown, SERIES[2::-1], strict=False):
+            if values[rows["varied"] == varied].nunique() < 2:  # nothing of this kind varies
+                continue
             sns.histplot(
                 x=values[rows["varied"] == varied],
                 bins=edges,

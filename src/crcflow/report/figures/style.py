@@ -5,12 +5,12 @@ Series differ in marker or line as well as in colour, so that they survive greys
 
 import math
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
-import seaborn as sns
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -22,6 +22,7 @@ from crcflow.files.results import write_table
 from crcflow.numerics.distributions import Distribution
 
 WIDTH = 7.1  # inches
+_MARGINS = 0.6  # of a panel's height, for its title and its axis
 BLACK, GREY, LIGHT = "#000000", "#777777", "#d5d5d5"
 BLUE, ORANGE, GREEN, VERMILION = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PURPLE, SKY = "#cc79a7", "#56b4e9"
@@ -45,32 +46,48 @@ SERIES = (
 BY_METHOD = dict(zip(("mcmc", "abc", "grid", "optuna"), SERIES, strict=False))
 BY_METHOD |= {"stated": Look(ORANGE, "x", ":"), "best_fit": SERIES[3]}
 
-sns.set_theme(
-    context="paper",
-    style="ticks",
-    rc={
-        **dict.fromkeys(("font.size", "axes.labelsize", "legend.fontsize"), 8),
-        **dict.fromkeys(("xtick.labelsize", "ytick.labelsize"), 7.5),
-        **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
-        **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), 0.7),
-        **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 3),
-        "font.sans-serif": ["DejaVu Sans"],  # comes with matplotlib, so figures match everywhere
-        "lines.markeredgewidth": 1.1,
-        "axes.titlesize": 8.5,
-        "axes.titleweight": "bold",
-        "pdf.fonttype": 42,  # text that a publisher can edit
-        "text.parse_math": False,  # a user's "$" is a dollar sign
-    },
-)
+
+@cache
+def _set_theme() -> None:
+    import seaborn as sns  # slow, and a run is planned without it
+
+    sns.set_theme(
+        context="paper",
+        style="ticks",
+        rc={
+            **dict.fromkeys(("font.size", "axes.labelsize", "legend.fontsize"), 8),
+            **dict.fromkeys(("xtick.labelsize", "ytick.labelsize"), 7.5),
+            **dict.fromkeys(("axes.spines.top", "axes.spines.right", "legend.frameon"), False),
+            **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), 0.7),
+            **dict.fromkeys(("xtick.major.size", "ytick.major.size"), 3),
+            "font.sans-serif": [
+                "DejaVu Sans"
+            ],  # comes with matplotlib, so figures match everywhere
+            "lines.markeredgewidth": 1.1,
+            "axes.titlesize": 8.5,
+            "axes.titleweight": "bold",
+            "pdf.fonttype": 42,  # text that a publisher can edit
+            "text.parse_math": False,  # a user's "$" is a dollar sign
+        },
+    )
 
 
 class Drawn(NamedTuple):
     figure: Figure
     data: pd.DataFrame
 
+    def write(self, path: Path) -> None:
+        if path.suffix == ".csv":
+            write_table(self.data, path)
+            return
+        undated = {"CreationDate": None} if path.suffix == ".pdf" else None
+        with atomically(path) as partial:
+            self.figure.savefig(partial, dpi=300, metadata=undated)
+
 
 def panels(count: int, columns: int, height: float, **shared: Any) -> tuple[Figure, list[Axes]]:
     """`height` is that of one row of panels, in inches."""
+    _set_theme()
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = Figure((WIDTH, rows * height + 0.3), layout="constrained")
@@ -78,6 +95,15 @@ def panels(count: int, columns: int, height: float, **shared: Any) -> tuple[Figu
     for spare in axes[count:]:
         spare.remove()
     return figure, axes[:count]
+
+
+def uneven_panels(
+    heights: Sequence[float], columns: int, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """A panel for each height. A row is as tall as its tallest."""
+    rows = [max(heights[start : start + columns]) for start in range(0, len(heights), columns)]
+    ratios = [height - _MARGINS for height in rows]
+    return panels(len(heights), columns, sum(rows) / len(rows), height_ratios=ratios, **shared)
 
 
 def legend(figure: Figure, columns: int = 5) -> None:
@@ -119,14 +145,3 @@ def synthetic(drawn: Drawn) -> Drawn:
 
 def wrapped(text: str, width: int) -> str:
     return "\n".join(textwrap.fill(line, width) for line in text.splitlines())
-
-
-def save(outputs: Iterable[str], **figures: Drawn) -> None:
-    for path in map(Path, outputs):
-        figure, data = figures[path.stem]
-        if path.suffix == ".csv":
-            write_table(data, path)
-        else:
-            undated = {"CreationDate": None} if path.suffix == ".pdf" else None
-            with atomically(path) as partial:
-                figure.savefig(partial, dpi=300, metadata=undated)

@@ -1,11 +1,12 @@
-"""Predictions against the arms that were held back (Figure 5 of Rose et al. 2014)."""
+"""Predictions against the arms that were held back."""
 
+from collections.abc import Sequence
 from itertools import cycle
 
 import pandas as pd
 
-from crcflow.report.figures.intervals import interval_figure, series
-from crcflow.report.figures.style import BY_METHOD, OBSERVED, SERIES, Drawn
+from crcflow.report.figures.intervals import draw_intervals, interval_figure, series
+from crcflow.report.figures.style import BY_METHOD, OBSERVED, SERIES, Drawn, legend, panels
 from crcflow.report.labels import Labels
 from crcflow.study.settings import STATED
 
@@ -59,6 +60,36 @@ def method_predictions(table: pd.DataFrame, labels: Labels) -> Drawn:
     ]
     looks = {labels.method[method]: BY_METHOD[method] for method in methods}
     return interval_figure(pd.concat(parts), looks, _ERROR, zero=True)
+
+
+def trials(table: pd.DataFrame, arms: Sequence[str], labels: Labels) -> Drawn:
+    """Ratios share a panel. Other outcomes are shown as multiples of what was observed."""
+    table = table[table["arm"].isin(arms)]
+    looks = {"Observed": OBSERVED, "Predicted": SERIES[0]}
+    ratio = table["outcome"].map(labels.outcome_unit) == "ratio"
+    names = table["arm"].map(labels.arm) + ": " + table["outcome"].map(labels.outcome)
+    seen = table["observed"].abs().where(table["observed"] != 0, table["observed_high"])
+    parts = []
+    for name in looks:
+        columns = {
+            end: name.lower() + f"_{end}" * (end != "value") for end in ("value", "low", "high")
+        }
+        ends = {end: table[column] / seen.mask(ratio, 1) for end, column in columns.items()}
+        unit = ratio.map(
+            {True: "Invited against controls", False: "Multiple of the observed value"}
+        )
+        parts.append(pd.DataFrame({"row": names, "series": name, **ends, "unit": unit}))
+    data = pd.concat(parts)
+    groups = list(data.groupby("unit", sort=False))
+    heights = [rows["row"].nunique() + 1 for _, rows in groups]
+    height = 0.5 + 0.24 * sum(heights) / len(groups)
+    figure, axes = panels(len(groups), 1, height, height_ratios=heights)
+    for ax, (unit, rows) in zip(axes, groups, strict=True):
+        draw_intervals(ax, rows, looks, zero=False)
+        ax.axvline(1, color=OBSERVED.color, linewidth=0.5, zorder=1)
+        ax.set(xlabel=unit)
+    legend(figure)
+    return Drawn(figure, data)
 
 
 def _rows(table: pd.DataFrame, method: str, variant: str = "base") -> pd.DataFrame:

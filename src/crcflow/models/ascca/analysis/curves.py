@@ -9,20 +9,21 @@ import pandas as pd
 
 from crcflow.contract.arm import Arm
 from crcflow.models.ascca import counters
-from crcflow.models.ascca.design import Design
+from crcflow.models.ascca.design import Design, design_of
 from crcflow.models.ascca.expected import lifetime
 from crcflow.models.ascca.outcomes import PER, in_bands
 from crcflow.models.ascca.states import AGE_BANDS, ORIGINS, PATHWAYS, SEXES
-from crcflow.models.ascca.study.study import design_of
 from crcflow.numerics.arrays import INTERVAL, Array, Columns
+from crcflow.study.parameter_sets import ParameterSets
 
 _SCREENING_AGES = (50, 75)
 _MOST_SETS = 1000
 
 
-def natural_history(survey: Arm, best: Columns, sets: Columns) -> pd.DataFrame:
+def natural_history(survey: Arm, best: Columns, sets: ParameterSets) -> pd.DataFrame:
     """`survey` is one round of colonoscopy. `at` is an age, or for counts a number of lesions."""
-    every = {name: np.concatenate([best[name], sets[name][:_MOST_SETS]]) for name in best}
+    drawn = sets.draw(min(len(sets.weights), _MOST_SETS))
+    every = {name: np.concatenate([best[name], drawn[name]]) for name in best}
     rows = []
     for measure, sex, at, values in (
         *_prevalence(survey, every),

@@ -1,4 +1,4 @@
-"""The calibration and its natural history (Figures 2 to 5 of Greuter et al. 2014)."""
+"""The calibrated natural history (Figures 2 to 5 of Greuter et al. 2014)."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,12 +10,10 @@ from matplotlib.axes import Axes
 from crcflow.models.ascca.counters import MOST_COUNTED
 from crcflow.models.ascca.parameters import LESION_LABELS
 from crcflow.models.ascca.states import FIRST_AGE, LAST_AGE, PATHWAYS, SEXES
-from crcflow.report.figures.intervals import draw_intervals
-from crcflow.report.figures.style import GREY, OBSERVED, SERIES, Drawn, Look, legend, panels
-from crcflow.report.labels import Labels
+from crcflow.report.figures.stages import BEST, MODEL, SETS
+from crcflow.report.figures.style import OBSERVED, SERIES, Drawn, Look, legend, panels
+from crcflow.study.targets import Target
 
-_BEST, _SETS = "Best set", "95% of the sets"
-_MODEL = f"{_BEST}, with {_SETS}"
 _TARGET = "Target, with its interval"
 _RATES = {
     "incidence": "Incidence",
@@ -24,47 +22,16 @@ _RATES = {
 }
 
 
-def observed_by_age(fit: pd.DataFrame, ages: Mapping[str, int]) -> pd.DataFrame:
+def observed_by_age(targets: Sequence[Target], ages: Mapping[str, int]) -> pd.DataFrame:
     """The targets that lie on a curve. `ages` gives the age of each arm that has only one."""
     pattern = r"^(?P<measure>\w+_detection|incidence)_(?P<sex>men|women)(?:_(?P<band>\d+))?$"
+    fit = pd.DataFrame(targets)
     table = fit.join(fit["outcome"].str.extract(pattern))
     table["at"] = (table["band"].astype(float) + 2.5).fillna(table["arm"].map(ages))
     names = {"observed": "best", "observed_low": "low", "observed_high": "high"}
     return table.dropna(subset=["measure", "at"])[["measure", "sex", "at", *names]].rename(
         columns=names
     )
-
-
-def targets(fit: pd.DataFrame, labels: Labels) -> Drawn:
-    """Each target's interval is scaled to run from -1 to 1, so that all share an axis."""
-    rows = fit["arm"].map(labels.arm) + ": " + fit["outcome"].map(labels.outcome)
-    return _scaled(
-        fit.assign(row=rows),
-        (fit["observed_low"], fit["observed_high"]),
-        "The target's interval",
-    )
-
-
-def ranges(table: pd.DataFrame, stated: Mapping[str, Sequence[float]], labels: Labels) -> Drawn:
-    table = table[table["parameter"].isin(stated)]
-    ends = [table["parameter"].map(lambda name, end=end: stated[name][end]) for end in (0, 1)]
-    rows = table["parameter"].map(labels.parameter)
-    return _scaled(table.assign(row=rows), ends, "The stated range")
-
-
-def _scaled(table: pd.DataFrame, ends: Sequence[pd.Series], band: str) -> Drawn:
-    middle, half = (ends[0] + ends[1]) / 2, (ends[1] - ends[0]) / 2
-    data = table[["row"]].assign(series=_MODEL if "low" in table else _BEST)
-    for name, column in (("value", "best"), ("low", "low"), ("high", "high")):
-        data[name] = (table.get(column, table["best"]) - middle) / half
-    figure, (ax,) = panels(1, 1, 0.8 + 0.135 * len(data))
-    if len(data):
-        draw_intervals(ax, data, dict.fromkeys((_MODEL, _BEST), SERIES[0]), zero=False)
-    ax.axvspan(-1, 1, color=GREY, alpha=0.2, linewidth=0, label=band)
-    ax.set(xlabel="Distance from its middle (half-widths)")
-    ax.tick_params(axis="y", labelsize=6.5)
-    legend(figure)
-    return Drawn(figure, data)
 
 
 def prevalence(curves: pd.DataFrame, observed: pd.DataFrame, lesions: Sequence[str]) -> Drawn:
@@ -74,7 +41,7 @@ def prevalence(curves: pd.DataFrame, observed: pd.DataFrame, lesions: Sequence[s
     figure, axes = panels(2 * len(titles), 2, 2.4, sharey="row")
     cells = [(measure, sex) for measure in titles for sex in SEXES]
     for ax, (measure, sex) in zip(axes, cells, strict=True):
-        _curve(ax, data[(data["measure"] == measure) & (data["sex"] == sex)], SERIES[0], _MODEL)
+        _curve(ax, data[(data["measure"] == measure) & (data["sex"] == sex)], SERIES[0], MODEL)
         ax.set(title=f"{titles[measure]}, {sex}", ylabel="People in whom one is found (%)")
     _from_zero(axes)
     legend(figure)
@@ -100,8 +67,8 @@ def lesion_counts(curves: pd.DataFrame) -> Drawn:
     figure, axes = panels(2, 2, 2.3, sharey=True)
     for ax, (pathway, title) in zip(axes, titles.items(), strict=True):
         rows = data[data["measure"] == f"{pathway}_count"]
-        ax.bar(rows["at"], rows["best"], color=SERIES[4].color, label=_BEST)
-        ax.vlines(rows["at"], rows["low"], rows["high"], color=OBSERVED.color, label=_SETS)
+        ax.bar(rows["at"], rows["best"], color=SERIES[4].color, label=BEST)
+        ax.vlines(rows["at"], rows["low"], rows["high"], color=OBSERVED.color, label=SETS)
         ax.set_xticks(np.arange(MOST_COUNTED) + 1, [*range(1, MOST_COUNTED), f"{MOST_COUNTED}+"])
         ax.set(title=title, xlabel="Number found", ylabel="Men in whom any is found (%)")
     legend(figure)

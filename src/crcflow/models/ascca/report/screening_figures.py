@@ -1,4 +1,4 @@
-"""What screening prevents (Table 3, Figures 6 and 7 of Greuter et al. 2014), and the trials."""
+"""What screening prevents (Table 3, Figures 6 and 7 of Greuter et al. 2014)."""
 
 from collections.abc import Sequence
 from itertools import cycle
@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from crcflow.models.ascca.outcomes import RATE
-from crcflow.models.ascca.report.layout import Line
 from crcflow.models.ascca.states import LAST_AGE
-from crcflow.models.ascca.study.study import UNSCREENED
-from crcflow.report.figures.intervals import draw_intervals, interval_figure, series
-from crcflow.report.figures.style import OBSERVED, SERIES, Drawn, legend, panels, wrapped
+from crcflow.models.ascca.study.loading import UNSCREENED
+from crcflow.report.figures.intervals import interval_figure, series
+from crcflow.report.figures.style import OBSERVED, SERIES, Drawn, panels, wrapped
 from crcflow.report.labels import Labels
 
+Line = tuple[str, str, str]
+"""A panel's key, a variant and an arm."""
 _REDUCTIONS = {"incidence_reduction": "Incidence", "mortality_reduction": "Mortality"}
 _SPREAD = ("best", "low", "high")
 _YOUNGEST_SHOWN = 40
@@ -62,32 +63,3 @@ def _reductions(table: pd.DataFrame, labels: Labels) -> pd.DataFrame:
         row=rows["arm"].map(labels.arm).map(lambda label: wrapped(label, 36)),
         series=rows["variant"].map(labels.variant),
     )
-
-
-def trials(table: pd.DataFrame, labels: Labels) -> Drawn:
-    """Ratios share a panel. Other outcomes are shown as multiples of what was observed."""
-    looks = {"Observed": OBSERVED, "Predicted": SERIES[0]}
-    ratio = table["outcome"].map(labels.outcome_unit) == "ratio"
-    names = table["arm"].map(labels.arm) + ": " + table["outcome"].map(labels.outcome)
-    seen = table["observed"].where(table["observed"] > 0, table["observed_high"])
-    parts = []
-    for name in looks:
-        columns = {
-            end: name.lower() + f"_{end}" * (end != "value") for end in ("value", *_SPREAD[1:])
-        }
-        ends = {end: table[column] / seen.mask(ratio, 1) for end, column in columns.items()}
-        unit = ratio.map(
-            {True: "Invited against controls", False: "Multiple of the observed value"}
-        )
-        parts.append(pd.DataFrame({"row": names, "series": name, **ends, "unit": unit}))
-    data = pd.concat(parts)
-    groups = list(data.groupby("unit", sort=False))
-    heights = [rows["row"].nunique() + 1 for _, rows in groups]
-    height = 0.5 + 0.24 * sum(heights) / len(groups)
-    figure, axes = panels(len(groups), 1, height, height_ratios=heights)
-    for ax, (unit, rows) in zip(axes, groups, strict=True):
-        draw_intervals(ax, rows, looks, zero=False)
-        ax.axvline(1, color=OBSERVED.color, linewidth=0.5, zorder=1)
-        ax.set(xlabel=unit)
-    legend(figure)
-    return Drawn(figure, data)

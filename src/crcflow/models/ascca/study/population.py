@@ -21,7 +21,7 @@ from crcflow.models.ascca.states import (
     ORIGINS,
     SEXES,
 )
-from crcflow.models.ascca.study.definition import Registry
+from crcflow.models.ascca.study.keys import Registry
 from crcflow.numerics.arrays import Z_95
 from crcflow.schema import Schema
 from crcflow.study.population import life_tables

@@ -21,7 +21,7 @@ from crcflow.models.pattern.analysis.checks import always_missed, check_cohort, 
 from crcflow.models.pattern.analysis.transitions import Transition, choose, early_counts, samples
 from crcflow.models.pattern.declaration import BANDS, COVARIATES, DISTRIBUTIONS, TRANSITIONS
 from crcflow.models.pattern.design import Design
-from crcflow.models.pattern.study.definition import PatternRecords
+from crcflow.models.pattern.study.keys import PatternRecords
 from crcflow.models.pattern.study.registry import OWN_COVARIATES, Registry, registry_of
 from crcflow.models.pattern.synthetic import synthetic_registry
 from crcflow.numerics.arrays import Array, Columns
@@ -37,10 +37,7 @@ Refits = dict[tuple[str, str], Fit]
 """By transition and covariate: the fit to the validation patients that it is taken from."""
 
 
-def estimate(
-    given: Mapping[str, Any], stated: Mapping[str, float], seed: int
-) -> dict[str, Estimated]:
-    records = PatternRecords.parse(given)
+def estimate(records: PatternRecords, seed: int) -> dict[str, Estimated]:
     registry, other = records.read(Path())
     transitions, steps = {}, {}
     for name, sample in samples(registry).items():
@@ -58,8 +55,8 @@ def estimate(
         cohort[label] = check_cohort(transitions, chances, people, records.months)
     if other and records.update and (refits := _refits(transitions, other, cohort["validation"])):
         updated = dict(transitions)
-        for (name, covariate), refit in refits.items():
-            updated[name] = updated[name].updated(covariate, refit)
+        for (name, covariate), newer in refits.items():
+            updated[name] = updated[name].updated(covariate, newer)
         cohort["updated"] = check_cohort(updated, chances, other, records.months)
 
     fits = {"early_death": early}
@@ -86,7 +83,7 @@ def estimate(
     )
 
 
-def replicate(stated: Mapping[str, float], design: Any, people: int, seed: int) -> pd.DataFrame:
+def refit(stated: Mapping[str, float], design: Any, people: int, seed: int) -> pd.DataFrame:
     """Each transition is fitted with its true distribution and covariates."""
     true = {**stated, "recurrence_pt4": stated["recurrence_pt4"] * stated["pt4_update"]}
     cohort = Design.parse(design)

@@ -1,7 +1,5 @@
 """A registry's transitions against its patients."""
 
-from collections.abc import Mapping
-
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,14 +9,7 @@ from crcflow.models.pattern.report.tables import PATIENTS
 from crcflow.report.figures.style import BLACK, BLUE, GREY, LIGHT, Drawn, legend, panels
 
 
-def draw(tables: Mapping[str, pd.DataFrame]) -> dict[str, Drawn]:
-    return {
-        "overlays": _overlays(tables["overlays"]),
-        "risk_groups": _risk_groups(tables["calibration"]),
-    }
-
-
-def _overlays(table: pd.DataFrame) -> Drawn:
+def overlays(table: pd.DataFrame) -> Drawn:
     figure, cells = _grid(table)
     for ax, name, rows in cells:
         x, (predicted, observed, low, high) = rows["months"], _percent(rows)
@@ -31,7 +22,7 @@ def _overlays(table: pd.DataFrame) -> Drawn:
     return Drawn(figure, table)
 
 
-def _risk_groups(table: pd.DataFrame) -> Drawn:
+def risk_groups(table: pd.DataFrame) -> Drawn:
     figure, cells = _grid(table)
     for ax, _, rows in cells:
         predicted, observed, low, high = _percent(rows)

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from crcflow.messages.wording import in_sentence
 from crcflow.models.pattern.declaration import TRANSITIONS
-from crcflow.report.labels import in_sentence
 from crcflow.report.results import Results
 from crcflow.report.rows import Rows, estimates, p_value
 from crcflow.report.verdicts import Finding, independent_answer, share
@@ -69,7 +69,7 @@ def subgroups(results: Results) -> Rows:
         ]
 
 
-def finding(results: Results) -> Finding:
+def findings(results: Results) -> list[Finding]:
     table, accurate, points = (
         results.table("records/subgroups"),
         results.table("records/accuracy"),
@@ -87,7 +87,7 @@ def finding(results: Results) -> Finding:
         ].itertuples():
             text += f" The test of calibration fails for {in_sentence(TRANSITIONS[row.fit])}."
         points.append(text)
-    if not results.study["estimated"]:
+    if not results.study.estimated:
         points.append("These fits show the method only. The strategies use the stated transitions.")
     judged = table[
         table["patients"] == ("validation" if "validation" in set(table["patients"]) else "fitted")
@@ -96,4 +96,4 @@ def finding(results: Results) -> Finding:
         points.append("No patient is followed to a month that is compared. Check the time_unit.")
     independent = judged["patients"] == "validation"
     verdict = "no" if judged.empty else independent_answer(judged["inside"], independent)
-    return Finding("Do the registry's fits hold?", verdict, "records", points)
+    return [Finding("Do the registry's fits hold?", verdict, "records", points)]

@@ -1,6 +1,7 @@
 """A study's curves and summaries, by group."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,8 +12,9 @@ from crcflow.models.three_state.analysis.checks import onset_without_a_model
 from crcflow.models.three_state.analysis.curves import Waits
 from crcflow.models.three_state.cohort import AF, Cohort
 from crcflow.models.three_state.specification import TRANSITIONS
-from crcflow.models.three_state.study.definition import CurvePlan
+from crcflow.models.three_state.study.keys import CurvePlan
 from crcflow.models.three_state.study.tables import Published
+from crcflow.models.three_state.study.visits import Visits
 from crcflow.numerics.arrays import Array
 from crcflow.numerics.seeds import derive
 
@@ -20,39 +22,66 @@ EVERYONE = "Everyone"
 _POINTS = 120
 
 
-def describe_waits(
-    waits: Waits, cohort: Cohort, plan: CurvePlan, published: Published | None, seed: int
-) -> dict[str, pd.DataFrame]:
-    """The tables `incidence`, `curves` and `turnbull`."""
+def curves(
+    waits: Waits, visits: Visits, plan: CurvePlan, published: Published | None
+) -> pd.DataFrame:
+    grid, groups = _times(visits.cohort, plan)[1], _by_wait(waits, visits.cohort, plan)
+    tables = {key: _curve(waits, key[0], people, grid, published) for key, people in groups}
+    return stack(tables, "transition", "group")
+
+
+def summaries(
+    waits: Waits, visits: Visits, plan: CurvePlan, published: Published | None
+) -> pd.DataFrame:
+    """Incidence at the tabulated times, and the truncated mean of the second wait."""
+    times, tables = _times(visits.cohort, plan)[0], {}
+    for (transition, group), people in _by_wait(waits, visits.cohort, plan):
+        tables[transition, group, "incidence"] = _curve(waits, transition, people, times, published)
+        if transition == "second":
+            theirs, seen = _published(published, transition, people), _seen(transition, people)
+            limit = plan.truncation or seen
+            tables[transition, group, "truncated_mean"] = waits.truncated_mean(
+                transition, people, limit
+            ).assign(
+                published=theirs.truncated_mean(limit) if theirs else np.nan,
+                extrapolated=limit > seen,
+            )
+    return stack(tables, "transition", "group", "measure")
+
+
+def against_turnbull(waits: Waits, visits: Visits, plan: CurvePlan, seed: int) -> pd.DataFrame:
+    (times, grid), tables = _times(visits.cohort, plan), {}
+    for group, people in _groups(visits.cohort, plan.by):
+        table = onset_without_a_model(people, grid, derive(seed, "turnbull", group))
+        fitted = replace(waits, resamples=()).incidence("first", people, grid)["estimate"]
+        tables[group] = table.assign(fitted=fitted, tabulated=table["time"].isin(times))
+    return stack(tables, "group")
+
+
+def _times(cohort: Cohort, plan: CurvePlan) -> tuple[Array, Array]:
+    """Those that are tabulated; and those of a curve, which are closest where it is steepest."""
     times = np.unique(plan.times or _quartiles(cohort.last_visit))
     end = max(np.quantile(cohort.last_visit, 0.95), times.max())
-    grid = np.union1d(end * np.linspace(0, 1, _POINTS) ** 2, times)  # closest where it is steepest
-    curves, summaries = {}, {}
+    return times, np.union1d(end * np.linspace(0, 1, _POINTS) ** 2, times)
+
+
+def _by_wait(
+    waits: Waits, cohort: Cohort, plan: CurvePlan
+) -> Iterator[tuple[tuple[str, str], Cohort]]:
     for transition in TRANSITIONS:
         split = transition == "first" or plan.by in waits.specification.covariates(transition)
         for group, people in _groups(cohort, plan.by if split else None):
-            theirs, seen = _published(published, transition, people), _seen(transition, people)
-            curve = waits.incidence(transition, people, grid)
-            curve["published"] = theirs.incidence(grid) if theirs else np.nan
-            curves[transition, group] = curve = curve.assign(extrapolated=grid > seen)
-            summaries[transition, group, "incidence"] = curve[curve["time"].isin(times)]
-            if transition == "second":
-                limit = plan.truncation or seen
-                mean = waits.truncated_mean(transition, people, limit)
-                mean["published"] = theirs.truncated_mean(limit) if theirs else np.nan
-                summaries[transition, group, "truncated_mean"] = mean.assign(
-                    extrapolated=limit > seen
-                )
-    checks = {}
-    for group, people in _groups(cohort, plan.by):
-        table = onset_without_a_model(people, grid, derive(seed, "turnbull", group))
-        fitted = curves["first", group]["estimate"]
-        checks[group] = table.assign(fitted=fitted, tabulated=table["time"].isin(times))
-    return {
-        "incidence": stack(summaries, "transition", "group", "measure"),
-        "curves": stack(curves, "transition", "group"),
-        "turnbull": stack(checks, "group"),
-    }
+            yield (transition, group), people
+
+
+def _curve(
+    waits: Waits, transition: str, people: Cohort, times: Array, published: Published | None
+) -> pd.DataFrame:
+    theirs = _published(published, transition, people)
+    return waits.incidence(transition, people, times).assign(
+        published=theirs.incidence(times) if theirs else np.nan,
+        extrapolated=times > _seen(transition, people),
+    )
 
 
 def _quartiles(follow_up: Array) -> list[float]:

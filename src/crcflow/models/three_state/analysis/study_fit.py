@@ -1,13 +1,13 @@
 """A study's fit: the choice, all three kinds of interval, and the check of the second wait."""
 
 from dataclasses import asdict
-from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from crcflow.analysis.estimates import INTERVALS, IntervalPlan, estimates, find_intervals
-from crcflow.files.results import stack
+from crcflow.analysis.estimation import FitFiles
+from crcflow.files.results import plain, stack
+from crcflow.messages.progress import LOG
 from crcflow.models.three_state.analysis.causes import cautions
 from crcflow.models.three_state.analysis.checks import cancer_share
 from crcflow.models.three_state.analysis.choice import choose
@@ -16,18 +16,13 @@ from crcflow.models.three_state.analysis.result import summarise
 from crcflow.models.three_state.study.options import Choice
 from crcflow.models.three_state.study.visits import Visits
 from crcflow.numerics.arrays import Array
+from crcflow.schema import FORMAT
 from crcflow.study.parameter_sets import ParameterSets
 
 _RECORDED = ("converged", "failures", "n", "findings", "first", "second", "log_likelihood")
 
 
-class StudyFit(NamedTuple):
-    tables: dict[str, pd.DataFrame]
-    sets: dict[str, ParameterSets]
-    record: dict[str, Any]
-
-
-def fit_study(visits: Visits, choice: Choice, resamples: int, seed: int) -> StudyFit:
+def fit_study(visits: Visits, choice: Choice, resamples: int, seed: int) -> FitFiles:
     chosen = choose(visits.cohort, choice)
     fit, specification = chosen.fit, chosen.specification
     plans = (
@@ -38,9 +33,6 @@ def fit_study(visits: Visits, choice: Choice, resamples: int, seed: int) -> Stud
     result = summarise(visits, chosen, intervals["profile"])
     never_progress, profile = indolence(visits.cohort, specification)
     tables = {
-        "estimates": stack(
-            {m: estimates(fit, own.limits) for m, own in intervals.items()}, "intervals"
-        ),
         **{
             name: getattr(result, name) for name in ("ranking", "dropped", "shape_tests", "omitted")
         },
@@ -48,14 +40,23 @@ def fit_study(visits: Visits, choice: Choice, resamples: int, seed: int) -> Stud
         "never_progress_profile": profile,
         "cancer_share": cancer_share(visits.cohort, specification, fit.summit.point),
     }
-    points = {"mle": fit.values, "bootstrap": intervals["bootstrap"].draws}
     record = {name: getattr(result, name) for name in _RECORDED} | {
         "notes": result.notes + intervals["bootstrap"].notes,
         "cautions": chosen.cautions + cautions(visits.cohort, fit),
         "specification": asdict(specification),
         "inestimable": fit.inestimable,
     }
-    return StudyFit(tables, {m: _sets(fit.names, own) for m, own in points.items()}, record)
+    if result.failures:
+        LOG.warning(f"THE FIT FAILED. {' '.join(result.failures)}")
+    return FitFiles(
+        table=stack(
+            {m: estimates(fit, found.limits) for m, found in intervals.items()}, "intervals"
+        ),
+        best=_sets(fit.names, fit.values),
+        draws=_sets(fit.names, intervals["bootstrap"].draws),
+        record=plain({"format": FORMAT} | record),
+        folder=tables,
+    )
 
 
 def _sets(names: list[str], points: Array) -> ParameterSets:

@@ -8,20 +8,20 @@ import pandas as pd
 from scipy.special import bdtr
 
 from crcflow.messages.wording import listed
-from crcflow.models.three_state.report.tables import percent
-from crcflow.report.results import Stored
+from crcflow.models.three_state.report.tables import keys_of, percent
+from crcflow.report.results import Results
 from crcflow.report.rows import figure
-from crcflow.report.verdicts import Answer, Finding, against_the_paper, answer, share, tally
+from crcflow.report.verdicts import Answer, Finding, answer, share, tally
 
 GOAL = 0.99  # the share of fits that should succeed at the largest size
 FEWEST_FITS = 50  # to judge the method by
 
 
-def warnings(results: Stored) -> Iterator[str]:
+def warnings(results: Results) -> Iterator[str]:
     record = results.record("parameter_sets/mle")
     if not record["converged"]:
         yield " ".join(["The fit failed.", *record["failures"]])
-    if results.study["simulation"]:
+    if keys_of(results).simulation:
         fewest = results.table("simulation_success")["replicates"].min()
         if fewest < FEWEST_FITS:
             yield (
@@ -30,15 +30,14 @@ def warnings(results: Stored) -> Iterator[str]:
             )
 
 
-def findings(results: Stored) -> list[Finding]:
-    found = (_estimates(results), _fit(results), _recovery(results), _paper(results))
-    return [finding for finding in found if finding]
+def findings(results: Results) -> list[Finding | None]:
+    return [_estimates(results), _fit(results), _recovery(results)]
 
 
-def _estimates(results: Stored) -> Finding:
-    record, study = results.record("parameter_sets/mle"), results.study
+def _estimates(results: Results) -> Finding:
+    record, keys = results.record("parameter_sets/mle"), keys_of(results)
     terms = record["specification"]["terms"]
-    counts, kind = record["findings"], "synthetic people" if study["synthetic"] else "people"
+    counts, kind = record["findings"], "synthetic people" if keys.synthetic else "people"
     points = [
         f"Of {record['n']:,} {kind}, {counts['AA']:,} had an advanced adenoma and "
         f"{counts['CRC']:,} had cancer. The time to an adenoma is fitted as {record['first']}, "
@@ -54,11 +53,11 @@ def _estimates(results: Stored) -> Finding:
     for transition, rows in table[table["time"] == table["time"].min()].groupby("transition"):
         event, origin = events[transition]
         values = listed(_incidence(row, len(rows) > 1) for row in rows.itertuples())
-        within = f"{rows['time'].iloc[0]:g} {study['time_unit']}"
+        within = f"{rows['time'].iloc[0]:g} {keys.time_unit}"
         text = f"The risk of {event} within {within} of {origin} is {values}."
         if rows["extrapolated"].any():
             text += " That is beyond the data, and so extrapolated."
-        if len(rows) > 1 and [transition, study["curves"]["by"]] not in terms:
+        if len(rows) > 1 and [transition, keys.curves.by] not in terms:
             text += " The model has no effect of these groups, so their likeness is assumed."
         points.append(text)
     profile = results.table("estimates", intervals="profile").set_index("parameter")
@@ -79,9 +78,9 @@ def _incidence(row: Any, named: bool) -> str:
     return f"{percent(row.estimate)}{limits}" + f" with {row.group}" * named
 
 
-def _fit(results: Stored) -> Finding | None:
+def _fit(results: Results) -> Finding | None:
     onset = results.table("diagnostics/turnbull", tabulated=True)
-    cancer = results.table("diagnostics/cancer_share")
+    cancer = results.table("records/cancer_share")
     if not results.record("parameter_sets/mle")["converged"] or onset.empty:
         return None
     first = onset["fitted"].between(onset["low"], onset["high"])
@@ -101,10 +100,10 @@ def _fit(results: Stored) -> Finding | None:
     return Finding("Does the model fit?", verdict, "fit", points, tally(checks, "points met"))
 
 
-def _recovery(results: Stored) -> Finding | None:
-    if not results.study["simulation"]:
+def _recovery(results: Results) -> Finding | None:
+    if not (plan := keys_of(results).simulation):
         return None
-    people = max(results.study["simulation"]["people"])
+    people = max(plan.people)
     fits = results.table("simulation_success", people=people)
     table = results.table("simulation", people=people).dropna(subset="coverage")
     reliable, worst = fits["success"] >= GOAL, fits.loc[fits["success"].idxmin()]
@@ -142,7 +141,3 @@ def _recovery(results: Stored) -> Finding | None:
 
 def _cell(row: pd.Series) -> str:
     return f"{row['model']} of scenario {row['scenario']}"
-
-
-def _paper(results: Stored) -> Finding | None:
-    return against_the_paper(results.table("claims"))

@@ -1,24 +1,32 @@
 """The report's tables of a three-state study, as rows of text under a header."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
 from crcflow.analysis.estimates import INTERVALS
-from crcflow.report.results import Stored
+from crcflow.estimation.families import FAMILIES
+from crcflow.models.three_state.simulation import TrueWait, Truth
+from crcflow.models.three_state.study.keys import Keys
+from crcflow.models.three_state.study.tables import Estimate
+from crcflow.report.results import Results
 from crcflow.report.rows import Rows, figure, interval, p_value
 
 WAITS = {"first": "Advanced adenoma, from baseline", "second": "Cancer, from the adenoma's onset"}
+
+
+def keys_of(results: Results) -> Keys:
+    return results.study.extras.context["keys"]
 
 
 def percent(value: float) -> str:
     return "" if pd.isna(value) else f"{value:.1%}"
 
 
-def incidence(results: Stored) -> Rows:
-    table, unit = results.table("incidence"), results.study["time_unit"]
+def incidence(results: Results) -> Rows:
+    table, unit = results.table("incidence"), keys_of(results).time_unit
     compared = bool(table["published"].notna().any())
     yield ["Wait", "People", "Measure", "Estimate", "95% interval", *["Published"] * compared]
     for row in table.dropna(subset="estimate").itertuples():
@@ -34,7 +42,7 @@ def incidence(results: Stored) -> Rows:
         yield [WAITS[row.transition], row.group, measure, text[0], limits, *text[3:] * compared]
 
 
-def intervals(results: Stored) -> Rows:
+def intervals(results: Results) -> Rows:
     yield ["Parameter", "Estimate", *(name.capitalize() for name in INTERVALS.values())]
     for name, rows in results.table("estimates").groupby("parameter", sort=False):
         if rows["estimate"].notna().all():
@@ -42,7 +50,7 @@ def intervals(results: Stored) -> Rows:
             yield [name, figure(rows["estimate"].iloc[0]), *limits]
 
 
-def never_progress(results: Stored) -> Rows:
+def never_progress(results: Results) -> Rows:
     yield ["Time to cancer", "Never progress", "95% profile interval", "AIC", "AIC without", "P"]
     for row in results.table("never_progress").itertuples():
         limits = " to ".join(percent(end) or "not found" for end in (row.low, row.high))
@@ -50,13 +58,13 @@ def never_progress(results: Stored) -> Rows:
         yield [row.second, *share, f"{row.aic:.2f}", f"{row.aic_without:.2f}", p_value(row.p_value)]
 
 
-def omitted(results: Stored) -> Rows:
+def omitted(results: Results) -> Rows:
     yield ["Problem", "Left out", "Records"]
     for (kind, unit), rows in results.table("omitted").groupby(["kind", "omitted"]):
         yield [kind.capitalize(), f"The {unit}", f"{len(rows):,}"]
 
 
-def success(results: Stored) -> Rows:
+def success(results: Results) -> Rows:
     table = results.table("simulation_success")
     columns = list(table.groupby(["scenario", "people"], sort=False))
     yield ["Model", *(f"Scenario {scenario}, {people:,}" for (scenario, people), _ in columns)]
@@ -95,3 +103,22 @@ def _with_error(row: pd.Series, name: str) -> list[str] | str:
         else figure(value, 3)
     )
     return [shown, f"\N{PLUS-MINUS SIGN}{error:.2g}" if math.isfinite(error) else ""]
+
+
+def published(estimates: Mapping[str, Estimate]) -> Rows:
+    for name, row in estimates.items():
+        limits = "" if None in (row.low, row.high) else f"{row.low:g} to {row.high:g}"
+        yield [name, f"{row.value:g}", limits, row.basis, row.source]
+
+
+def truths(models: Mapping[tuple[str, str], Truth]) -> Rows:
+    for (scenario, model), truth in models.items():
+        rows = [wait.model_dump() for wait in (truth.first, truth.second)]
+        sources = dict.fromkeys(f"{row['basis']}. {row['source']}" for row in rows)
+        yield [f"Scenario {scenario}", model, *map(_wait, rows), "; ".join(sources)]
+
+
+def _wait(row: dict[str, Any]) -> str:
+    keys = [key for key in TrueWait.model_fields if isinstance(row[key], float)]
+    values = ", ".join(f"{key.replace('_', ' ')} {row[key]:g}" for key in keys)
+    return f"{FAMILIES[row['distribution']].label}: {values}"

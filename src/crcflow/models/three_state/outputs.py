@@ -1,0 +1,161 @@
+"""A three-state study's results: its fit, its curves, and its simulation study."""
+
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from crcflow.analysis.recovery import Scenario
+from crcflow.files.results import read_table
+from crcflow.models.three_state.analysis import incidence, simulation_study
+from crcflow.models.three_state.analysis.claims import check_claims
+from crcflow.models.three_state.analysis.curves import Waits
+from crcflow.models.three_state.analysis.study_fit import fit_study
+from crcflow.models.three_state.report import (
+    findings,
+    rows,
+    simulation_figures,
+    tables,
+    wait_figures,
+)
+from crcflow.models.three_state.simulation import TrueWait, Truth
+from crcflow.models.three_state.study.keys import Keys
+from crcflow.models.three_state.study.loading import Tables, claims_of, replicates_of
+from crcflow.models.three_state.study.tables import PublishedResult
+from crcflow.models.three_state.study.visits import Visits, read_visits
+from crcflow.pipeline.case import Case
+from crcflow.pipeline.extras import Figure, Outputs, Table
+from crcflow.pipeline.steps.records import record_file, replicates
+from crcflow.pipeline.tasks import later, needing
+from crcflow.report.description import PageExtras
+from crcflow.study.study import Study
+
+_FIT_TABLES = {
+    "ranking": "Specifications ranked",
+    "dropped": "Covariates dropped",
+    "shape_tests": "Tests of shape",
+    "never_progress": "Adenomas that never progress",
+    "omitted": "Records left out",
+}
+
+
+def outputs(case: Case) -> Outputs:
+    study = case.study
+    keys: Keys = study.keys
+    read: Tables = study.tables
+    visits = needing(
+        later(read_visits, keys.visits, keys.reading, keys.covariates), data=[Path(keys.visits)]
+    )
+    found, figures = _of_the_fit(case, visits)
+    simulated: dict[str, pd.DataFrame] = {}
+    if scenarios := _scenarios(study):
+        fits, published = replicates(case, scenarios), list(map(_unsourced, read.published_results))
+        simulated = {name: case.table(name) for name in ("simulation_success", "simulation")}
+        found["simulation_success.csv"] = Table(
+            "Simulation study: fits that succeed", later(simulation_study.success, fits, published)
+        )
+        found["simulation.csv"] = Table(
+            "Simulation study: performance", later(simulation_study.measures, fits, published)
+        )
+        figures["success"] = Figure(
+            "Fits that succeed", later(simulation_figures.success, simulated["simulation_success"])
+        )
+        figures["performance"] = Figure(
+            "Bias and coverage", later(simulation_figures.performance, simulated["simulation"])
+        )
+    fit = later(fit_study, visits, keys.fit, study.settings.bootstrap.resamples, case.seed)
+    claims = later(check_claims, list(claims_of(study).values()), read.published, simulated)
+    return Outputs(fit, scenarios, found, figures, claims, _page(study))
+
+
+def _of_the_fit(case: Case, visits: Visits) -> tuple[dict[str, Table], dict[str, Figure]]:
+    keys: Keys = case.study.keys
+    waits = later(Waits.stored, case.record("mle"), case.sets("mle"), case.sets("mle_draws"))
+    plan, published = keys.curves, case.study.tables.published
+    found = {
+        f"{name}.csv": Table(title, record_file(case, name)) for name, title in _FIT_TABLES.items()
+    }
+    found |= {
+        "parameter_sets/bootstrap.csv": Table(
+            "Bootstrap estimates", case.file("parameter_sets/mle_draws.csv")
+        ),
+        "parameter_sets/bootstrap.json": Table(
+            "The fit's record", case.file("parameter_sets/mle.json")
+        ),
+        "incidence.csv": Table(
+            "Cumulative incidence", later(incidence.summaries, waits, visits, plan, published)
+        ),
+        "diagnostics/turnbull.csv": Table(
+            "The Turnbull estimate",
+            later(incidence.against_turnbull, waits, visits, plan, case.seed),
+        ),
+    }
+    shares, profile = (
+        later(read_table, record_file(case, n)) for n in ("cancer_share", "never_progress_profile")
+    )
+    drawn = {
+        "incidence": (
+            "Cumulative incidence",
+            wait_figures.incidence,
+            later(incidence.curves, waits, visits, plan, published),
+        ),
+        "turnbull": (
+            "The time to an adenoma, against the data",
+            wait_figures.turnbull,
+            case.table("diagnostics/turnbull"),
+        ),
+        "cancer_share": ("The time to cancer, against the data", wait_figures.cancer_share, shares),
+        "never_progress": (
+            "What the data say of a share that never progress",
+            wait_figures.never_progress,
+            profile,
+        ),
+    }
+    labels = wait_figures.Labels(keys.time_unit, keys.synthetic)
+    return found, {
+        n: Figure(title, later(draw, table, labels)) for n, (title, draw, table) in drawn.items()
+    }
+
+
+def _scenarios(study: Study) -> list[Scenario]:
+    """The true values go without their sources, so that an edit to one fits nothing again."""
+    scenarios, numbers = [], set(TrueWait.model_fields)
+    for cell, count in replicates_of(study).items():
+        given = study.tables.truths[cell.scenario, cell.model]
+        truth = Truth(
+            *(TrueWait(**w.model_dump(include=numbers)) for w in (given.first, given.second))
+        )
+        refit = partial(simulation_study.refit, truth, study.keys.simulation.schedule, cell.people)
+        scenarios.append(Scenario("simulation", cell._asdict(), refit, count))
+    return scenarios
+
+
+def _unsourced(row: PublishedResult) -> dict[str, object]:
+    return row.model_dump(exclude={"source"})
+
+
+def _page(study: Study) -> PageExtras:
+    sections = {
+        "waits": "The two waits",
+        "parameters": "Parameters",
+        "fit": "Fit",
+        "choice": "The choice of model",
+        "indolence": "Adenomas that never progress",
+        "simulation": "Simulation study" * bool(study.keys.simulation),
+        "paper": "Against the paper" * bool(study.claims),
+        "limits": "Limits",
+        "inputs": "Inputs and their sources",
+    }
+    return PageExtras(
+        Path(__file__).parent / "report/sections.html",
+        {name: title for name, title in sections.items() if title},
+        findings=findings.findings,
+        warnings=findings.warnings,
+        context={
+            "keys": study.keys,
+            "tables": tables,
+            "rows": rows,
+            "published": list(tables.published(study.tables.estimates)),
+            "truths": list(tables.truths(study.tables.truths)),
+        },
+    )

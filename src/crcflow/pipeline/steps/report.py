@@ -1,0 +1,60 @@
+"""The report, which waits for every result, and the record of what produced them."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from crcflow.files.results import read_json
+from crcflow.pipeline.case import Case
+from crcflow.pipeline.extras import model_outputs
+from crcflow.pipeline.provenance import provenance
+from crcflow.pipeline.steps.outputs import figures_of, tables_of
+from crcflow.pipeline.tasks import later, needing, result
+from crcflow.report import page
+from crcflow.report.description import Description, describe
+from crcflow.study.project import Project
+
+DIAGNOSTICS = ("methods", "fit", "parameters", "correlations", "best_fit")
+SENSITIVITY = ("one_way", "multi_way", "two_way", "probabilistic", "influence")
+
+
+def record_provenance(project: Project, cases: Mapping[str, Case]) -> dict[str, Any]:
+    return provenance(project)
+
+
+def build_report(project: Project, cases: Mapping[str, Case]) -> str:
+    studies = [needing(_description(case), results=_results(case)) for case in cases.values()]
+    text = later(page.render, studies, later(read_json, result("results/provenance.json")))
+    theirs = [model_outputs(case).page.template for case in cases.values()]
+    return needing(text, data=[*page.TEMPLATES.iterdir(), *filter(None, theirs)])
+
+
+def _description(case: Case) -> Description:
+    titles = {name: figure.title for name, figure in figures_of(case).items()}
+    return describe(case.study, case.folder, _calibrations(case), titles, model_outputs(case).page)
+
+
+def _calibrations(base: Case) -> list[tuple[str, str, str]]:
+    """Each variant and method, with the file of its record."""
+    return [
+        (variant, method, f"{case.folder}/parameter_sets/{method}.json")
+        for variant, case in base.with_variants.items()
+        for method in case.methods
+    ]
+
+
+def _results(case: Case) -> Iterator[str]:
+    definition, decision = case.study.definition, case.study.definition.decision
+    tables = ["claims"] + ["estimates"] * bool(model_outputs(case).fits)
+    tables += ["predictions", "validation", "diagnostics/undefined"] * bool(definition.arms)
+    tables += [
+        f"diagnostics/{name}" for name in (*DIAGNOSTICS, "prior_coverage") if case.calibrated
+    ]
+    tables += [f"sensitivity/{name}" for name in SENSITIVITY if definition.sensitivity]
+    tables += ["sobol"] * bool(definition.sobol) + ["strategies", "evppi"] * bool(decision)
+    tables += ["search"] * bool(decision and decision.search)
+    figures = [
+        f"figures/{name}.{kind}" for name in figures_of(case) for kind in ("png", "pdf", "csv")
+    ]
+    for name in (*(f"{table}.csv" for table in tables), *tables_of(case), *figures):
+        yield f"{case.folder}/{name}"
+    yield from (path for *_, path in _calibrations(case))

@@ -1,0 +1,62 @@
+"""A trial run of a user's model, so that a slip shows before any job starts."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from crcflow.contract.user_code import blamed_on
+from crcflow.messages.errors import InputError, located
+from crcflow.numerics.arrays import Columns
+from crcflow.study.study import Study
+
+_RUNS, _PEOPLE = 8, 100  # enough that runs which ignore their seed do not all tie by chance
+
+
+def check_engines(study: Study) -> None:
+    arm, model = study.arm(next(iter(study.definition.arms))), study.model
+    sets, seeds, files = (
+        arm.batch({}, _RUNS),
+        np.ones(_RUNS, np.uint64),
+        list(map(str, model.files)),
+    )
+    with located(files[0]), blamed_on(files):
+        exact, absent = arm.exact, model.absent(arm.design)
+    results = {}
+    if model.expected and exact:
+        results["expected"] = model.expected(sets, arm.design)
+    if model.individual:
+        results["individual"] = model.individual(sets, arm.design, _PEOPLE, seeds)[0]
+    points = {each.name: len(each.at) for each in model.outcomes if each.name not in absent}
+    items = dict.fromkeys(model.items, -1)
+    with located(files[0]), blamed_on(files):
+        for engine, values in results.items():
+            _check_result(f"{engine} engine", values, points | ({} if model.ledger else items))
+        if model.ledger and study.definition.decision:
+            _check_result("ledger", model.ledger([(sets, arm.design)], _PEOPLE, seeds)[0], items)
+        _check_seeded(results.get("individual", {}))
+
+
+def _check_result(engine: str, values: Columns, points: Mapping[str, int]) -> None:
+    """`points` is by name: 0 for one number a set, and -1 for any number of years."""
+    if set(values) != set(points):
+        raise InputError(
+            f"the {engine} must give a value for each parameter set of exactly "
+            f"{', '.join(points)}. It gave {', '.join(values) or 'nothing'}."
+        )
+    for name, count in points.items():
+        shape = np.shape(values[name])
+        wanted = (_RUNS, count if count > 0 else (*shape, 0, 0)[1])[: 1 + bool(count)]
+        if shape != wanted:
+            axes = (
+                "sets" if not count else f"sets by {count} points" if count > 0 else "sets by years"
+            )
+            raise InputError(
+                f"the {engine} must give {name} as an array of {axes}. For {_RUNS} sets, its "
+                f"shape was {shape}."
+            )
+
+
+def _check_seeded(values: Columns) -> None:
+    for runs in map(np.asarray, values.values()):
+        if not np.array_equal(runs, runs[[0] * _RUNS], equal_nan=True):
+            raise InputError("one seed gave two results. Draw every random number from the seed.")

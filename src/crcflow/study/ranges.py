@@ -1,0 +1,44 @@
+"""A row of a table that gives a value and, perhaps, the doubt about it."""
+
+from crcflow.messages.errors import InputError
+from crcflow.messages.progress import LOG
+from crcflow.numerics.distributions import BY_MOMENTS, Distribution, Family
+from crcflow.schema import Schema
+
+
+class RangedValue(Schema):
+    value: float
+    low: float | None = None
+    high: float | None = None
+    se: float | str | None = None
+    """With a distribution that takes one, and no range. Otherwise it is a user's own column."""
+    distribution: Family = "pert"
+
+    @property
+    def uncertainty(self) -> Distribution | None:
+        """The value is the peak of a pert distribution, and the mean of one that has an se."""
+        value, low, high, family = self.value, self.low, self.high, self.distribution
+        if low is not None and high is not None:
+            if not (low <= value <= high and low < high):
+                raise InputError(
+                    f"low ({low:g}) must be below high ({high:g}), and the value ({value:g}) "
+                    "between them."
+                )
+            mode = value if family == "pert" else None
+            return Distribution.parse(
+                {"distribution": family, "low": low, "high": high, "mode": mode}
+            )
+        if (low, high) != (None, None):
+            raise InputError("give both low and high, or neither.")
+        if self.se and family in BY_MOMENTS:
+            return Distribution.parse({"distribution": family, "mean": value, "se": self.se})
+        if self.se is None and family in ("beta", "gamma"):
+            raise InputError(f"a {family} distribution needs an se, or a low and a high.")
+        return None
+
+    def warn_of_idle_se(self, place: str) -> None:
+        if self.se and not self.uncertainty:
+            LOG.warning(
+                f"{place}: its se is ignored, so it is held fixed. Name its distribution: "
+                f"{', '.join(BY_MOMENTS)}."
+            )

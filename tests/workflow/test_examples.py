@@ -1,0 +1,148 @@
+"""Each example, run as it stands."""
+
+import json
+import re
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+import pytest
+from pages import Page
+from support import REPORT, ROOT, edit, example, reference_data
+from tutorials import shell
+
+# Alarid-Escudero et al. 2019: the posterior's mean and its 95% interval.
+PUBLISHED = {
+    "p_S1S2": (0.1077, 0.0965, 0.1197),
+    "hr_S1": (2.73, 1.10, 4.40),
+    "hr_S2": (9.62, 7.34, 11.95),
+}
+sick_sicker_run, polyps_run = map(pytest.mark.xdist_group, ("sick_sicker", "polyp_screening"))
+
+
+def run(name, factory):
+    folder = example(name, factory.mktemp("examples"))
+    shell("crcflow check\ncrcflow run --cores 2", folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def sick(tmp_path_factory):
+    return run("sick_sicker", tmp_path_factory)
+
+
+@pytest.fixture(scope="module")
+def polyps(tmp_path_factory):
+    return run("polyp_screening", tmp_path_factory)
+
+
+def table(folder, name):
+    return pd.read_csv(folder / "results" / folder.name / f"{name}.csv")
+
+
+@contextmanager
+def edited(path, old, new):
+    before = path.read_bytes()
+    edit(path, old, new)
+    yield
+    path.write_bytes(before)
+
+
+def pending(folder):
+    """The rules that a run would start."""
+    done = shell("crcflow run --dry-run", folder)
+    return set(re.findall(r"^(?:local)?rule (\w+):", done.stdout + done.stderr, re.MULTILINE))
+
+
+def test_every_example_is_run_here():
+    folders = {path.name for path in (ROOT / "examples").iterdir() if path.is_dir()}
+    assert folders == {"sick_sicker", "polyp_screening"}
+
+
+def test_with_its_own_life_table_sick_sicker_is_as_published(tmp_path):
+    source = reference_data("../problems/sick_sicker_mortality.csv")
+    folder = example("sick_sicker", tmp_path)
+    edit(folder / "model.py", '"data/life_table.csv"', repr(str(source)))
+    edit(folder / "model.py", 'index_col="age")["rate"]', 'index_col="Age")["Total"]')
+    shell("crcflow run --cores 2 results/sick_sicker/strategies.csv", folder)
+    sets = table(folder, "parameter_sets/mcmc")
+    for name, (mean, low, high) in PUBLISHED.items():
+        found = [sets[name].mean(), *sets[name].quantile([0.025, 0.975])]
+        assert found == pytest.approx([mean, low, high], abs=0.25 * sets[name].std()), name
+    assert table(folder, "strategies")["icer"].iloc[1] == pytest.approx(143_201, rel=0.05)
+    assert table(folder, "evppi")["evpi"].iloc[0] == pytest.approx(5500, rel=0.15)
+
+
+@sick_sicker_run
+def test_sick_sicker_goes_from_its_targets_to_an_icer_and_an_evpi(sick):
+    usual, treated = table(sick, "strategies").itertuples()
+    means = table(sick, "predictions").query("method == 'mcmc' and arm == 'treated'")
+    means = means.set_index("outcome")["predicted"]
+    assert treated.icer == pytest.approx(means["cost_difference"] / means["qalys_difference"], 0.02)
+    assert (usual.strategy, np.isnan(usual.life_years)) == ("usual", True)
+    values = table(sick, "evppi").set_index("about")
+    assert values.loc[["c_H", "u_H", "u_S2", "c_S2"], "evppi"].max() < 0.02 * values["evpi"].max()
+    assert values.loc["u_S1", "evppi"] > 0.2 * values["evpi"].max()
+    page = Page(sick / "results/report/index.html")
+    assert f"{treated.icer:,.0f} for “Treatment”" in page.text
+    assert "Do not rely" not in page.text
+    assert not re.search(r"\b(nan|None|inf)\b", page.text)
+    curves = table(sick, "figures/curves")
+    assert (len(curves), curves["observed"].count()) == (24, 9)
+
+
+@sick_sicker_run
+def test_a_models_data_is_in_the_provenance_and_reruns_it(sick):
+    inputs = json.loads((sick / "results/provenance.json").read_text())["inputs"]
+    assert {"model.py", "data/life_table.csv"} <= set(inputs)
+    assert pending(sick) == set()
+    with edited(sick / "data/life_table.csv", "\n50,0.004", "\n50,0.005"):
+        assert {"calibrate", "run_model", "run_decision"} <= pending(sick)
+
+
+@sick_sicker_run
+def test_costs_and_qalys_alone_can_be_searched(sick):
+    more = "  search: {guideline: usual, options: {treat: [false, true]}}\nnotes:"
+    with edited(sick / "config/studies/sick_sicker.yaml", "notes:", more):
+        shell("crcflow run --cores 2 results/sick_sicker/figures/search.png", sick)
+    best, treated = table(sick, "search").iloc[-1], table(sick, "strategies").iloc[1]
+    assert (best["candidate"], best["benefit"]) == ("treat True", "qalys")
+    assert best["fresh_gain"] == pytest.approx(treated["qalys_gained"], rel=0.1)
+
+
+@polyps_run
+def test_stages_recover_the_values_behind_the_counts_and_predict_the_trial(polyps):
+    found = table(polyps, "diagnostics/parameters").query("method == 'mcmc'")
+    assert (found["low"] < [0.012, 0.007]).all() and (found["high"] > [0.012, 0.007]).all()
+    assert (found["verdict"] == "identified").all()
+    trial = table(polyps, "validation")
+    assert list(trial["inside"]) == [True, True]
+    own_error = (trial["observed_high"] - trial["observed_low"]) / 3.92
+    assert list(trial["sampling_sd"]) == pytest.approx(list(own_error), rel=0.15)
+    assert "Do not rely" not in Page(polyps / "results/report/index.html").text
+
+
+@polyps_run
+def test_a_variant_keeps_the_stage_that_it_leaves_alone(polyps):
+    base, slow = (table(polyps, f"{case}parameter_sets/mcmc") for case in ("", "variants/slow/"))
+    assert base["onset"].equals(slow["onset"])
+    assert slow["progression"].mean() > 1.1 * base["progression"].mean()
+
+
+@polyps_run
+def test_priced_items_and_the_search_agree_with_each_other(polyps):
+    strategies = table(polyps, "strategies").set_index("strategy")
+    candidates = table(polyps, "diagnostics/candidates").set_index("candidate")
+    gains = strategies["undiscounted_life_years_gained"]
+    thrice = candidates.loc["ages [50, 60, 70]"]
+    assert thrice["life_years_gained"] == pytest.approx(gains["thrice"] - gains["once"], rel=0.05)
+    assert thrice["resource"] == pytest.approx(strategies.loc["thrice", "extra_resource"], rel=0.01)
+
+
+@polyps_run
+def test_an_imported_module_reruns_the_model_and_a_comment_in_it_does_not(polyps):
+    with edited(polyps / "mortality.py", "age - 70", "age - 71"):
+        assert "calibrate" in pending(polyps)
+    with edited(polyps / "mortality.py", "import numpy", "# a comment\nimport numpy"):
+        assert pending(polyps) == REPORT | {"all"}
+    assert "mortality.py" in json.loads((polyps / "results/provenance.json").read_text())["inputs"]

@@ -1,0 +1,63 @@
+rule run_model:
+    """From parameter sets to one shard of one arm's draws."""
+    input:
+        plan.inputs("run_model"),
+    output:
+        "results/{case}/runs/{method}/{arm}/{shard}.parquet",
+    log:
+        "logs/{case}/run_model/{method}/{arm}/{shard}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=doubling(2000),
+        runtime=doubling(60),
+    params:
+        task=plan.task("run_model"),
+        digest=plan.digest("run_model"),
+    script:
+        "../scripts/run_task.py"
+
+
+rule run_strategies:
+    """From one shard of the parameter sets to every strategy's outcomes in the same people."""
+    input:
+        plan.inputs("run_strategies"),
+    output:
+        "results/{case}/runs/strategies/{shard}.parquet",
+    log:
+        "logs/{case}/run_strategies/{shard}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=doubling(2000),
+        runtime=doubling(120),
+    params:
+        task=plan.task("run_strategies"),
+        digest=plan.digest("run_strategies"),
+    script:
+        "../scripts/run_task.py"
+
+
+rule validate:
+    """From the draws to predictions and their intervals, beside the observations."""
+    input:
+        plan.inputs("validate"),
+    output:
+        predictions=table("predictions", "Every prediction"),
+        validation=table("validation", "Validation"),
+        undefined="results/{study}/diagnostics/undefined.csv",
+    log:
+        "logs/{study}/validate.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=doubling(4000),
+        runtime=doubling(20),
+    params:
+        task=plan.task("validate"),
+        digest=plan.digest("validate"),
+    script:
+        "../scripts/run_task.py"

@@ -1,0 +1,3 @@
+from crcflow.pipeline.job import run_task
+
+run_task(snakemake)

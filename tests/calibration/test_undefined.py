@@ -10,7 +10,7 @@ from toys import measured_problem, prior, survival_problem
 from crcflow.calibration.likelihood import Likelihood
 from crcflow.calibration.methods import merge_runs, run_method
 from crcflow.contract.model import Simulated
-from crcflow.contract.user_models import load_own
+from crcflow.contract.user_models import load_user_model
 from crcflow.files.checkpoint import NO_CHECKPOINT, Checkpoint
 from crcflow.messages.errors import InputError
 from crcflow.study.settings import AbcSettings, GridSettings, McmcSettings, OptunaSettings
@@ -113,7 +113,7 @@ MODEL = Model(
 )
 def test_an_exception_names_its_line_and_the_values_that_raised_it(tmp_path, engine, place):
     (tmp_path / "own.py").write_text(MODEL % engine)
-    model = load_own(tmp_path / "own.py", "own.py")
+    model = load_user_model("own.py", tmp_path)
     sets = np.array([(x,) for x in np.insert(np.linspace(0.5, 1, 6), place, 0.25)], model.dtype)
     message = re.escape("own.py: line 6: ZeroDivisionError: float division by zero (at x=0.25)")
     with pytest.raises(InputError, match=message):

@@ -42,9 +42,9 @@ def test_every_form_of_a_normal_target_is_the_same(read, lines):
 
 
 def test_events_have_their_own_denominator_or_the_arms(read):
-    own, arms = read("outcome,at,events,people", "polyps,60,30,", "polyps,50,12,120")
-    assert (own.observed, own.people, arms.observed, arms.people) == (0.1, 120, 0.06, 500)
-    exact = stats.binomtest(12, 120).proportion_ci(method="wilson")
+    own, arms = read("outcome,at,events,people", "polyps,60,30,", 'polyps,50,120,"1,200"')
+    assert (own.observed, own.people, arms.observed, arms.people) == (0.1, 1200, 0.06, 500)
+    exact = stats.binomtest(120, 1200).proportion_ci(method="wilson")
     assert (own.observed_low, own.observed_high) == pytest.approx(exact)
 
 
@@ -54,7 +54,7 @@ def test_events_have_their_own_denominator_or_the_arms(read):
 )
 def test_events_in_person_years_are_a_rate_in_the_outcomes_unit(read, unit, per):
     edit("model.py", "per 100,000 a year", unit)
-    (target,) = read("outcome,age,events,person_years", 'incidence,55,10,"20,000"')
+    (target,) = read("outcome,age,events,person_years", "incidence,55,10,20000")
     assert target.observed * target.exposure == pytest.approx(10)
     ends = [20_000 / per * end for end in (target.observed_low, target.observed_high)]
     assert ends == pytest.approx([4.7954, 18.3904], abs=1e-4)  # Garwood's, for 10 events
@@ -72,6 +72,7 @@ def test_events_in_person_years_are_a_rate_in_the_outcomes_unit(read, unit, per)
         (("outcome,events,people,value", "cancer_risk,2,20,0.2"), "these counts give 0.1"),
         (("outcome,events,people", "incidence_55,2,20"), "its events need person_years"),
         (("outcome,events,person_years", "incidence_55,2,0"), "person_years must be above 0"),
+        (("outcome,events,person_years", 'incidence_55,2,"1,200"'), "'1,200' is ambiguous"),
         (("outcome,se", "cancer_risk,0.1"), "give a value; or events"),
         (("outcome,value,se", "cancer_risk_ratio,0.8,0.1"), "unknown outcome"),
     ],

@@ -51,7 +51,8 @@ def _simulate(options: argparse.Namespace) -> None:
     study = load_study(options.model, root, Settings())
     if not study.definition.arms:
         raise InputError(
-            f"{study.files[0]}: this model has no arms to simulate. Use `crcflow fit`."
+            f"{study.files[0]}: this model has no arms to simulate. "
+            f"Use `crcflow fit {study.model.name.replace('_', '-')}`."
         )
     arm = _arm(study, options.arm, options.variant)
     if options.parameters:

@@ -47,8 +47,10 @@ def read_rows(
     _warn_of_slips(sheet, schema, places)
     annotations = {name: schema.model_fields[name].annotation for name in places}
     kinds = {name: {kind, *get_args(kind)} for name, kind in annotations.items()}
-    numeric = {n: sheet.numbers(places[n]).tolist() for n in places if {float, int} & kinds[n]}
-    lenient = {name for name in numeric if str in kinds[name]}  # these keep what is no number
+    lenient = {name for name in places if {float, str} <= kinds[name]}  # these may keep their text
+    numeric = {
+        n: _numbers(sheet, places[n], n in lenient) for n in places if {float, int} & kinds[n]
+    }
     rows = {}
     for row in range(len(sheet)):
         with located(sheet.at(row)):
@@ -81,6 +83,16 @@ def _places(sheet: Sheet, schema: type[Schema], names: Mapping[str, str]) -> dic
         if field in names or found:
             places[field] = sheet.position(names[field] if field in names else found[0])
     return places
+
+
+def _numbers(sheet: Sheet, place: int, lenient: bool) -> list[float]:
+    try:
+        return sheet.numbers(place).tolist()
+    except InputError:
+        if not lenient:
+            raise
+    cells = (sheet.column(place)[row] for row in range(len(sheet)))
+    return [float(cell) if cell.isdecimal() else math.nan for cell in cells]
 
 
 def _value(cell: str, number: float | None) -> float | str | None:

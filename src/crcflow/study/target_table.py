@@ -10,7 +10,7 @@ from pydantic import Field
 
 from crcflow.contract.model import Model
 from crcflow.contract.outcomes import PROPORTION, Outcome
-from crcflow.files.numbers import why_no_number
+from crcflow.files.numbers import ambiguity, why_no_number
 from crcflow.files.tables import read_rows
 from crcflow.messages.errors import InputError, located, require_known
 from crcflow.messages.progress import LOG
@@ -47,9 +47,13 @@ class WrittenRow(Schema):
     why_not_independent: str = ""
 
     def number(self, column: str) -> float | None:
-        if isinstance(cell := getattr(self, column), str):
+        if not isinstance(cell := getattr(self, column), str):
+            return cell
+        if not re.fullmatch(r"\d{1,3}[,.]\d{3}", cell):
             raise InputError(f"{column}: {why_no_number(cell)}")
-        return cell
+        if column not in ("events", "people"):  # which are whole, so their mark is for thousands
+            raise InputError(f"{column}: {ambiguity(cell)}")
+        return float(re.sub(r"\D", "", cell))
 
 
 def read_targets(path: Path, model: Model, definition: StudyDefinition) -> list[TargetRow]:

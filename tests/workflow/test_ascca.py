@@ -52,11 +52,32 @@ def test_a_trials_interval_is_as_wide_as_its_own(table):
 
 
 @quick_run
+def test_every_arm_is_predicted_as_in_any_study(table, ascca):
+    rows = table("predictions").query("method == 'mcmc'").set_index(["arm", "outcome"])
+    assert list(rows.index.unique("arm")) == list(ascca.definition.arms)
+    screening = table("screening").set_index(["arm", "outcome"])
+    key = "fit_60", "mortality_reduction"
+    assert rows.loc[key, "predicted"] == pytest.approx(screening.loc[key, "mean"])
+    fit = table("diagnostics/fit").query("method == 'mcmc' and arm == 'cocos'")
+    assert list(rows.loc["cocos"].loc[fit["outcome"], "predicted"]) == pytest.approx(list(fit["mean"]))
+
+
+@quick_run
+def test_with_no_other_input_to_move_the_one_way_analysis_moves_the_priors(table, ascca):
+    rows = table("sensitivity/one_way").query("method == 'stated' and outcome == 'cancer_risk'")
+    rows = rows.set_index("input")
+    assert set(rows.index) == set(ascca.priors)
+    assert rows.loc["fit_cancer", "swing"] == 0
+    direct = ascca.arm("no_screening").pin({"ssa_progression": 0.08}).mean({}, 0)["cancer_risk"]
+    assert rows.loc["ssa_progression", "at_high"] == pytest.approx(direct[0])
+
+
+@quick_run
 @pytest.mark.parametrize(
     ("old", "new", "rules"),
     [
-        ("{value: 0.82,", "{value: 0.83,", "validate_trials plot_trials"),
-        ("attendance: 0.42", "attendance: 0.5", "run_trial/nordicc/0 validate_trials plot_trials"),
+        ("{value: 0.82,", "{value: 0.83,", "prepare_targets/validation validate plot/trials"),
+        ("attendance: 0.42", "attendance: 0.5", "run_model/mcmc/nordicc/0 validate plot/trials"),
         ("Greuter et al. 2014, Table 2", "Table 2", ""),
     ],
 )
@@ -68,7 +89,7 @@ def test_a_trial_reaches_no_calibrator(finished, old, new, rules):
 @quick_run
 def test_a_target_spares_the_stages_before_its_own(finished):
     with finished.edited("data/ascca/targets.csv", "fit,0.07,", "fit,0.071,"):
-        stages = {job.rpartition("/")[2] for job in finished.pending() if "calibrate_stage" in job}
+        stages = {job.split("/")[3] for job in finished.pending() if "/calibrate/" in job}
     assert stages == {"fit"}
 
 
@@ -90,6 +111,7 @@ def test_a_countrys_registry_is_recovered_and_its_text_stays_text(unrun, ascca):
         "claims": None,
         "decision": None,
         "sobol": None,
+        "sensitivity": None,
         "trials": {},
         "targets": "data/own.csv",
     }

@@ -35,4 +35,6 @@ def test_a_winner_keeps_to_its_budget_in_every_group(finished):
 
 def test_a_price_reruns_no_model(finished):
     with finished.edited("data/ccsure/prices.csv", "30,20,50", "31,20,50"):
-        assert finished.pending() == {"ccsure/compare_strategies"} | REPORT
+        jobs = finished.pending() - REPORT
+    figures = ("resources", "plane", "acceptability", "partial_information")
+    assert jobs == {"ccsure/compare_strategies", *(f"ccsure/plot/{name}" for name in figures)}

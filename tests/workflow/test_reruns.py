@@ -7,7 +7,13 @@ from support import CLAIMS, CONFIG, PARAMETERS, REPORT, STUDY, TARGETS, VISIT_ST
 pytestmark = pytest.mark.xdist_group("quick_run")
 
 QUICK, ENGINE = "config/quick.yaml", "src/crcflow/models/rose/disease.py"
-VALIDATION = {"validate", "plot_validation"}
+
+
+def plots(names, study=""):
+    return {f"{study}plot/{name}" for name in names.split()}
+
+
+VALIDATION = {"validate"} | plots("validation uncertainty variants method_predictions")
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +49,8 @@ def test_a_calibration_target_spares_the_runs_at_stated_values(finished, every_j
 
 def test_a_methods_setting_spares_the_other_methods(finished, every_job):
     jobs = pending_after(finished, QUICK, "trials: 400", "trials: 401")
-    readers = {"diagnose", "check_claims", "plot_calibration", "plot_posterior", "plot_histories"}
+    readers = {"diagnose", "check_claims"}
+    readers |= plots("fit methods convergence posterior correlations timelines states")
     assert jobs == having(every_job, "/optuna/") | readers | VALIDATION | REPORT
 
 
@@ -73,21 +80,31 @@ def test_a_models_code_reruns_all_but_the_targets(finished, every_job):
 
 def test_a_figures_code_reruns_no_model(finished):
     jobs = pending_after(finished, "src/crcflow/report/figures/posterior.py", "\n\n\n", "\nX = 1\n")
-    assert jobs == {"plot_posterior", "ccsure/plot_posterior", "pattern/plot_posterior"} | REPORT
+    studies = ("", "ascca/", "ccsure/", "pattern/")
+    assert jobs == REPORT.union(*(plots("posterior correlations", study) for study in studies))
+
+
+CURVES = "tabulate/incidence.csv tabulate/diagnostics/turnbull.csv plot/incidence plot/turnbull"
+OF_THE_FIT = (
+    "plot/cancer_share plot/never_progress tabulate/never_progress.csv tabulate/omitted.csv "
+    "tabulate/ranking.csv tabulate/dropped.csv tabulate/shape_tests.csv "
+    "tabulate/parameter_sets/bootstrap.csv tabulate/parameter_sets/bootstrap.json"
+)
 
 
 @pytest.mark.parametrize(
     ("file", "old", "new", "rules"),
     [
-        (VISITS, "female", "male", "fit_visits describe_waits plot_waits"),
-        (VISIT_STUDY, "truncation: 50", "truncation: 40", "describe_waits plot_waits"),
-        ("data/three_state/claims.csv", "11.4", "11.5", "check_visit_claims"),
+        (VISITS, "female", "male", f"fit_records {CURVES} {OF_THE_FIT}"),
+        (VISIT_STUDY, "truncation: 50", "truncation: 40", CURVES),
+        ("data/three_state/claims.csv", "11.4", "11.5", "check_claims"),
         ("data/three_state/simulation.csv", "Table 4", "Table IV", ""),
         (
             VISIT_STUDY,
             "latest: 20",
             "latest: 21",
-            "fit_replicates/0 summarise_replicates plot_replicates check_visit_claims",
+            "fit_replicates/0 check_claims plot/success plot/performance "
+            "tabulate/simulation.csv tabulate/simulation_success.csv",
         ),
     ],
 )

@@ -96,4 +96,5 @@ def correlations(table: pd.DataFrame, labels: Labels) -> Drawn:
         ax.set(title=labels.method[method], xlabel="", ylabel="")
         ax.set_xticklabels(square.columns, rotation=40, ha="right", rotation_mode="anchor")
         ax.tick_params(length=0)
+        ax.tick_params(axis="y", labelrotation=0)
     return Drawn(figure, table)

@@ -37,13 +37,15 @@ def two_way(table: pd.DataFrame, labels: Labels) -> Drawn:
     for ax, ((outcome, first, second), rows) in zip(axes, groups, strict=True):
         grid = rows.pivot(index="second_value", columns="first_value", values="value").iloc[::-1]
         grid = grid.where(np.isfinite(grid))
+        grid = grid.rename(index=number, columns=number) * labels.scale(outcome)
+        text = grid.map(number if labels.scale(outcome) == 1 else "{:.1f}".format)
         sns.heatmap(
-            grid.rename(index=number, columns=number) * labels.scale(outcome),
+            grid,
             ax=ax,
             cmap="cividis",
-            annot=True,
-            fmt=".3g" if labels.scale(outcome) == 1 else ".1f",
-            annot_kws={"size": 7},
+            annot=text,
+            fmt="",
+            annot_kws={"size": 7 if text.map(len).max(axis=None) < 6 else 5.5},
             cbar_kws={"label": labels.unit(outcome)},
         )
         ax.set(title=labels.outcome[outcome], xlabel=labels.axis(first), ylabel=labels.axis(second))
@@ -126,7 +128,7 @@ def _bars(table: pd.DataFrame, labels: Labels, ends: tuple[str, str]) -> Figure:
         ax.ticklabel_format(axis="x", useOffset=False)
         ax.set(
             title=labels.method[STATED] if method == STATED else labels.calibrated,
-            xlabel=wrapped(f"{labels.outcome[outcome]} ({labels.unit(outcome)})", 26),
+            xlabel=wrapped(f"{labels.outcome[outcome]} ({labels.unit(outcome)})", 22),
             ylim=(len(rows) - 0.5, -0.5),
         )
     legend(figure)

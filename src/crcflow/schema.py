@@ -84,8 +84,8 @@ def _kinds(schema: type[Schema], key: str) -> set[object]:
 
 def _each(value: Any, change: Callable[[Any], Any]) -> Any:
     if isinstance(value, dict):
-        return {key: _each(own, change) for key, own in value.items()}
-    return [_each(own, change) for own in value] if isinstance(value, list) else change(value)
+        return {key: _each(part, change) for key, part in value.items()}
+    return [_each(part, change) for part in value] if isinstance(value, list) else change(value)
 
 
 def _as_truth(value: object) -> object:

@@ -59,7 +59,9 @@ def test_every_arm_is_predicted_as_in_any_study(table, ascca):
     key = "fit_60", "mortality_reduction"
     assert rows.loc[key, "predicted"] == pytest.approx(screening.loc[key, "mean"])
     fit = table("diagnostics/fit").query("method == 'mcmc' and arm == 'cocos'")
-    assert list(rows.loc["cocos"].loc[fit["outcome"], "predicted"]) == pytest.approx(list(fit["mean"]))
+    assert list(rows.loc["cocos"].loc[fit["outcome"], "predicted"]) == pytest.approx(
+        list(fit["mean"])
+    )
 
 
 @quick_run

@@ -50,7 +50,10 @@ def estimates(fit: Fit, intervals: Array) -> pd.DataFrame:
     coefficients = fit.likelihood.coefficients
     numbers = np.where(fit.estimable[:, None], np.column_stack([fit.values, intervals]), np.nan)
     natural = np.array(
-        [[own.natural(x) for x in row] for own, row in zip(coefficients, numbers, strict=True)]
+        [
+            [coefficient.natural(x) for x in row]
+            for coefficient, row in zip(coefficients, numbers, strict=True)
+        ]
     )
     p_values = 2 * ndtr(-np.abs(fit.values / fit.standard_errors))
     return pd.DataFrame(
@@ -60,11 +63,13 @@ def estimates(fit: Fit, intervals: Array) -> pd.DataFrame:
             "standard_error": fit.standard_errors,
             "low": numbers[:, 1],
             "high": numbers[:, 2],
-            "p_value": np.where([own.tested for own in coefficients], p_values, np.nan),
+            "p_value": np.where(
+                [coefficient.tested for coefficient in coefficients], p_values, np.nan
+            ),
             "natural": natural[:, 0],
             "natural_low": natural[:, 1],
             "natural_high": natural[:, 2],
-            "meaning": [own.meaning for own in coefficients],
+            "meaning": [coefficient.meaning for coefficient in coefficients],
         }
     )
 

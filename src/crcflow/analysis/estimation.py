@@ -76,7 +76,9 @@ def coefficient_draws(fit: Fit, size: int, seed: int) -> Columns:
         [np.zeros(fit.size), np.random.default_rng(seed).normal(size=(size, fit.size))]
     )
     points = fit.summit.point + normal @ spread.T
-    return {own.name: own.values(points) for own in fit.likelihood.coefficients}
+    return {
+        coefficient.name: coefficient.values(points) for coefficient in fit.likelihood.coefficients
+    }
 
 
 def fit_files(fits: Mapping[str, Estimated], model: Model) -> FitFiles:

@@ -69,9 +69,9 @@ def shared_fields(
         "omitted": pd.DataFrame(omitted, columns=Problem._fields),
         "levels": pd.DataFrame(
             [
-                (own.name, level, count, level == own.levels[0])
-                for own in covariates
-                for level, count in (own.counts if own.levels else {}).items()
+                (covariate.name, level, count, level == covariate.levels[0])
+                for covariate in covariates
+                for level, count in (covariate.counts if covariate.levels else {}).items()
             ],
             columns=["covariate", "level", "count", "reference"],
         ),

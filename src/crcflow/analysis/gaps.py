@@ -38,7 +38,7 @@ class Gaps:
                     for name in missing
                     if (arm, name) in wanted
                 }
-                if any(own.any() for own in flags.values()):
+                if any(flagged.any() for flagged in flags.values()):
                     tally.count({name: values[name].to_numpy() for name in values}, flags)
             if tally.failed:
                 rows.append(

@@ -50,13 +50,13 @@ def sobol_indices(
     levels = stats.qmc.Sobol(2 * count, rng=seed).random_base2((samples - 1).bit_length())
     a, b = levels[:, :count], levels[:, count:]
     mixed = [np.where(np.arange(count) == column, b, a) for column in range(count)]
-    means = [arm.mean(_values(factors, own), derive(seed, "mean")) for own in (a, b, *mixed)]
+    means = [arm.mean(_values(factors, sample), derive(seed, "mean")) for sample in (a, b, *mixed)]
     rows = np.random.default_rng(seed).integers(len(a), size=(_RESAMPLES, len(a)))
     tables = {}
     for outcome in outcomes:
-        values = np.array([own[outcome] for own in means])
+        values = np.array([outcomes_of_sample[outcome] for outcomes_of_sample in means])
         table = pd.DataFrame({"factor": list(factors)})
-        limits = np.quantile([_indices(values[:, own]) for own in rows], INTERVAL, axis=0)
+        limits = np.quantile([_indices(values[:, resample]) for resample in rows], INTERVAL, axis=0)
         for column, (name, found) in enumerate(
             zip(("first", "total"), _indices(values), strict=True)
         ):
@@ -67,12 +67,12 @@ def sobol_indices(
 
 def _values(factors: Mapping[str, Truncated | ParameterSets], levels: Array) -> dict[str, Array]:
     values: dict[str, Array] = {}
-    for (name, factor), own in zip(factors.items(), levels.T, strict=True):
+    for (name, factor), level in zip(factors.items(), levels.T, strict=True):
         if isinstance(factor, Truncated):
-            values[name] = factor.quantile(own)
+            values[name] = factor.quantile(level)
         else:
             edges = factor.weights.cumsum()
-            values |= factor.rows(np.searchsorted(edges, own * edges[-1], "right"))
+            values |= factor.rows(np.searchsorted(edges, level * edges[-1], "right"))
     return values
 
 

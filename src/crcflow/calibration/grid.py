@@ -152,7 +152,7 @@ def _state(last: _Round, trace: list[tuple[int, float]]) -> dict[str, Any]:
     return {
         "box": np.array([last.grid.low, last.grid.high]),
         "bits": np.concatenate(last.survivors),
-        "ends": np.cumsum([len(own) for own in last.survivors]),
+        "ends": np.cumsum([len(kept) for kept in last.survivors]),
         "filters": last.filters,
         "lowest": last.lowest,
         "trace": trace,

@@ -46,7 +46,7 @@ def run(
         )
 
     def reached() -> dict[str, Any]:
-        generator = [np.asarray(own).tolist() for own in state.random_state]
+        generator = [np.asarray(part).tolist() for part in state.random_state]
         return {"chain": chain[:done], "heights": heights[:done], "random": generator}
 
     # A whole step between two walkers, now and then, crosses from one mode to another.

@@ -92,4 +92,6 @@ class Modes:
         return proposed, np.where(self.nearest(proposed) == aim, ratio, -np.inf)
 
     def _at(self, owners: Array, standard: Array) -> Array:
-        return np.array([own.at(standard) for own in self.normals])[owners, np.arange(len(owners))]
+        return np.array([normal.at(standard) for normal in self.normals])[
+            owners, np.arange(len(owners))
+        ]

@@ -65,7 +65,8 @@ class Problem:
 
     def to_scores(self, points: Array) -> Array:
         levels = [
-            prior.level(own) for prior, own in zip(self.priors.values(), points.T, strict=True)
+            prior.level(values)
+            for prior, values in zip(self.priors.values(), points.T, strict=True)
         ]
         return special.ndtri(np.clip(np.column_stack(levels), 1e-15, 1 - 1e-15))
 

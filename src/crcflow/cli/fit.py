@@ -125,8 +125,8 @@ def _fit(options: argparse.Namespace) -> int:
     from crcflow import fit
     from crcflow.cli import printing
 
-    own = ("command", "function", "file", "json", GIVEN)
-    arguments = {key: value for key, value in vars(options).items() if key not in own}
+    not_for_the_fit = ("command", "function", "file", "json", GIVEN)
+    arguments = {key: value for key, value in vars(options).items() if key not in not_for_the_fit}
     for key in arguments.keys() & {"columns", "states", "reference", "hazards"}:
         arguments[key] = mapping(f"--{key}", arguments[key])
     if "visit_times" in arguments:

@@ -19,7 +19,7 @@ _ASCII = str.maketrans({"\N{MINUS SIGN}": "-", "\N{INFINITY}": "inf"})
 
 
 def as_json(result: Fitted) -> str:
-    public = [own.name for own in fields(result) if not own.name.startswith("_")]
+    public = [field.name for field in fields(result) if not field.name.startswith("_")]
     record = {name: getattr(result, name) for name in public}
     for name, value in record.items():
         if isinstance(value, pd.DataFrame):
@@ -42,7 +42,7 @@ def as_text(result: Fitted) -> str:
         for name, level, count, reference in result.levels.itertuples(index=False)
     ]
     tables = {"Levels": levels} | tables
-    blocks += [f"{title}\n{_aligned(own)}" for title, own in tables.items() if len(own) > 1]
+    blocks += [f"{title}\n{_aligned(table)}" for title, table in tables.items() if len(table) > 1]
     return "\n\n".join(blocks)
 
 

@@ -57,10 +57,10 @@ def run(arguments: Sequence[str]) -> int:
     ):
         raise InputError("there is no config/config.yaml here. Make one with `crcflow init DIR`.")
     _check_flags(arguments)
-    own: list[str] = []
+    passed_on: list[str] = []
     for part in (part for argument in arguments for part in _split_profile(argument)):
-        own += _profiles(part) if own[-1:] == ["--profile"] else [part]
-    cores = [] if _has(own, "--cores", "-c", "--profile") else ["--cores", "all"]
+        passed_on += _profiles(part) if passed_on[-1:] == ["--profile"] else [part]
+    cores = [] if _has(passed_on, "--cores", "-c", "--profile") else ["--cores", "all"]
     before = _REPORT.is_file() and _REPORT.stat().st_mtime_ns
     command = [
         sys.executable,
@@ -70,7 +70,7 @@ def run(arguments: Sequence[str]) -> int:
         "--snakefile",
         HOME / "workflow/Snakefile",
     ]
-    with subprocess.Popen([*map(str, command), *own]) as snakemake:
+    with subprocess.Popen([*map(str, command), *passed_on]) as snakemake:
         while snakemake.returncode is None:
             with suppress(KeyboardInterrupt):  # Snakemake gets it too, and cleans up
                 snakemake.wait()
@@ -82,7 +82,7 @@ def run(arguments: Sequence[str]) -> int:
 def _check_flags(arguments: Sequence[str]) -> None:
     """Snakemake keeps only the last of a repeated flag, and opens config files itself."""
     uses: list[list[str]] = [[""]]
-    for argument in takewhile(lambda own: own != "--", arguments):
+    for argument in takewhile(lambda word: word != "--", arguments):
         if found := re.fullmatch(r"(--[\w-]+|-[a-zA-Z])=?(.*)", argument, re.DOTALL):
             uses.append([_SYNONYMS.get(found[1], found[1]), *filter(None, [found[2]])])
         else:

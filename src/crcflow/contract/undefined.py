@@ -30,10 +30,14 @@ class Undefined:
         failed = np.any(list(missing.values()), axis=0)
         found = Undefined(len(failed), int(failed.sum()))
         if found.failed:
-            values = {name: np.broadcast_to(own, len(failed))[failed] for name, own in sets.items()}
+            values = {
+                name: np.broadcast_to(column, len(failed))[failed] for name, column in sets.items()
+            }
             found.outcomes = [name for name, flags in missing.items() if flags.any()]
-            found.ranges = {n: [float(own.min()), float(own.max())] for n, own in values.items()}
-            found.example = {name: float(own[0]) for name, own in values.items()}
+            found.ranges = {
+                n: [float(column.min()), float(column.max())] for n, column in values.items()
+            }
+            found.example = {name: float(column[0]) for name, column in values.items()}
         self.add(found)
 
     def add(self, other: Self) -> None:

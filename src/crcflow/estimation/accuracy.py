@@ -44,19 +44,30 @@ def greenwood_nam_dagostino(time: Array, event: Array, risk: Array, at: float) -
 
     edges = np.unique(np.quantile(risk, np.arange(1, _GROUPS) / _GROUPS, method="lower"))
     groups = [
-        own for n in range(len(edges) + 1) if (own := np.searchsorted(edges, risk) == n).any()
+        members
+        for n in range(len(edges) + 1)
+        if (members := np.searchsorted(edges, risk) == n).any()
     ]
-    while len(groups) > 1 and min(events := [usable(own) for own in groups]) < _FEWEST_EVENTS:
+    while (
+        len(groups) > 1 and min(events := [usable(members) for members in groups]) < _FEWEST_EVENTS
+    ):
         fewest = int(np.argmin(events))
         beside = [n for n in (fewest - 1, fewest + 1) if 0 <= n < len(groups)]
         groups[min(beside, key=events.__getitem__)] |= groups[fewest]
         del groups[fewest]
     rows, statistic = [], np.float64(0)
-    for own in groups:
-        found = kaplan_meier(time[own], event[own], np.array(at))
-        observed, predicted = 1 - found.estimate, risk[own].mean()
+    for members in groups:
+        found = kaplan_meier(time[members], event[members], np.array(at))
+        observed, predicted = 1 - found.estimate, risk[members].mean()
         rows.append(
-            (own.sum(), counted[own].sum(), predicted, observed, 1 - found.high, 1 - found.low)
+            (
+                members.sum(),
+                counted[members].sum(),
+                predicted,
+                observed,
+                1 - found.high,
+                1 - found.low,
+            )
         )
         statistic += (observed - predicted) ** 2 / found.variance if found.variance else np.nan
     p_value = chdtrc(len(groups) - 1, statistic) if len(groups) > 1 else np.nan

@@ -85,11 +85,16 @@ class Wait:
     ) -> "Wait":
         """From parameters as they are reported. `effects` sums slope times covariate, a person."""
         family = FAMILIES[name]
-        own = {None: 1.0, "shape": shape}.get(family.shape)
-        if own is None:
-            own = float(np.exp(-shape if family.shape == "log_sd" else shape))
-        base = intercept if family.intercept == "log_rate" else -own * intercept
-        return cls(family, own, base + effects * (1 if family.slope == "hazard" else -own), never)
+        natural_shape = {None: 1.0, "shape": shape}.get(family.shape)
+        if natural_shape is None:
+            natural_shape = float(np.exp(-shape if family.shape == "log_sd" else shape))
+        base = intercept if family.intercept == "log_rate" else -natural_shape * intercept
+        return cls(
+            family,
+            natural_shape,
+            base + effects * (1 if family.slope == "hazard" else -natural_shape),
+            never,
+        )
 
     def incidence(self, times: Array) -> Array:
         """The share of all these people whose wait has ended by each time."""

@@ -38,7 +38,9 @@ class Fit:
         """Of climbs that end equally high, one that ends at a proper maximum is preferred."""
         heights = [summit.at.value for summit in summits]
         top = [summit for summit in summits if summit.at.value >= max(heights) - 1e-6]
-        chosen = max(top, key=lambda own: (own.stationary, -flat_directions(own).sum()))
+        chosen = max(
+            top, key=lambda candidate: (candidate.stationary, -flat_directions(candidate).sum())
+        )
         return cls(likelihood, chosen, heights)
 
     @property

@@ -75,8 +75,10 @@ def event_at(curve: Curve, hazard: float) -> tuple[float, Slopes]:
     else:
         time = exp(value / curve.shape)
         clock, extra = Smooth(value, value, value), Smooth(0.0, 1.0, 0.0)
-    own = _chain(Smooth(0.0, slope, bend), clock)
-    return time, Slopes(own.shape + extra.slope, slope, own.shape_shape + extra.bend, own[3], bend)
+    term = _chain(Smooth(0.0, slope, bend), clock)
+    return time, Slopes(
+        term.shape + extra.slope, slope, term.shape_shape + extra.bend, term[3], bend
+    )
 
 
 @kernel
@@ -102,11 +104,11 @@ def ended(curves: Curves, times: Array) -> Terms:
             speed = Smooth(curve.shape * time - clock.value, time - clock.slope, -clock.bend)
         else:
             speed = Smooth(log(curve.shape / time), 1.0, 0.0)
-        own = _chain(law, clock)
+        term = _chain(law, clock)
         terms.value[i] = law.value + speed.value
-        terms.score[0, i], terms.score[1, i] = own.shape + speed.slope, own.level
-        terms.bend[0, i] = own.shape_shape + speed.bend
-        terms.bend[1, i], terms.bend[2, i] = own.shape_level, own.level_level
+        terms.score[0, i], terms.score[1, i] = term.shape + speed.slope, term.level
+        terms.bend[0, i] = term.shape_shape + speed.bend
+        terms.bend[1, i], terms.bend[2, i] = term.shape_level, term.level_level
     return terms
 
 
@@ -122,9 +124,11 @@ def _log_density(family: int, index: float) -> Smooth:
 @helper
 def _fill_survived(family: int, curves: Curves, times: Array, terms: Terms) -> None:
     for i in range(len(times)):
-        terms.value[i], own = log_survival(Curve(family, curves.shape, curves.levels[i]), times[i])
-        terms.score[0, i], terms.score[1, i] = own.shape, own.level
-        terms.bend[0, i], terms.bend[1, i], terms.bend[2, i] = own[2:]
+        terms.value[i], slopes = log_survival(
+            Curve(family, curves.shape, curves.levels[i]), times[i]
+        )
+        terms.score[0, i], terms.score[1, i] = slopes.shape, slopes.level
+        terms.bend[0, i], terms.bend[1, i], terms.bend[2, i] = slopes[2:]
 
 
 @helper

@@ -88,4 +88,6 @@ def point_at(coefficients: Sequence[Coefficient], values: Array) -> Array:
     weights = np.array([coefficient.weights for coefficient in coefficients])
     products = values - [coefficient.offset for coefficient in coefficients]
     shapes = np.linalg.solve(weights, products)  # right in the coordinates that others divide by
-    return np.linalg.solve(weights, products * [own.divisor(shapes) for own in coefficients])
+    return np.linalg.solve(
+        weights, products * [coefficient.divisor(shapes) for coefficient in coefficients]
+    )

@@ -52,22 +52,24 @@ def _held(
     starts: Sequence[Array],
     **limits: Any,
 ) -> Summit:
-    own, free = fit.likelihood.coefficients[index], np.arange(fit.size) != index
+    coefficient, free = fit.likelihood.coefficients[index], np.arange(fit.size) != index
 
     def completed(others: Array) -> tuple[Array, float]:
         point = np.insert(others, index, 0.0)
-        product = (value - own.offset) * own.divisor(point) / own.weights[index]
-        point[index] = product - own.weights @ point / own.weights[index]
+        product = (
+            (value - coefficient.offset) * coefficient.divisor(point) / coefficient.weights[index]
+        )
+        point[index] = product - coefficient.weights @ point / coefficient.weights[index]
         return point, product
 
     def objective(others: Array) -> Evaluation:
         point, product = completed(others)
         at = likelihood(point)
         jacobian, bend = np.eye(fit.size), np.zeros((fit.size, fit.size))
-        jacobian[index] = -own.weights / own.weights[index]
-        if own.per is not None:
-            jacobian[index, own.per] += product
-            bend[own.per, own.per] = product * at.gradient[index]
+        jacobian[index] = -coefficient.weights / coefficient.weights[index]
+        if coefficient.per is not None:
+            jacobian[index, coefficient.per] += product
+            bend[coefficient.per, coefficient.per] = product * at.gradient[index]
         hessian = (jacobian.T @ at.hessian @ jacobian + bend)[np.ix_(free, free)]
         return Evaluation(at.value, (at.gradient @ jacobian)[free], hessian)
 

@@ -24,9 +24,9 @@ def failures_by_level(fit: Fit, regressions: Sequence[tuple[Regression, int]]) -
     curvatures, directions = np.linalg.eigh(-fit.summit.at.hessian)
     causes, explained = list[str](), set[str]()
     for regression, first in regressions:
-        own = slice(first + regression.shapes, first + regression.size)
-        lost = set(fit.names[own]) & set(fit.inestimable)
-        shifts = regression.design[:, regression.shapes :] @ directions[own, curvatures < FLAT]
+        linear = slice(first + regression.shapes, first + regression.size)
+        lost = set(fit.names[linear]) & set(fit.inestimable)
+        shifts = regression.design[:, regression.shapes :] @ directions[linear, curvatures < FLAT]
         reach = np.linalg.norm(shifts, axis=1)
         for covariate in regression.covariates if lost else ():
             unit = ("person", "people") if len(reach) == fit.likelihood.people else ("visit",)

@@ -67,8 +67,8 @@ class Regression:
 
     def curves(self, point: Array, design: Array) -> Curves:
         """For the people in `design`, whose first rows are this regression's coordinates."""
-        own = slice(self.shapes, self.size)
-        levels = np.einsum("j,ji->i", point[own], design[own])  # `@` would start BLAS threads
+        linear = slice(self.shapes, self.size)
+        levels = np.einsum("j,ji->i", point[linear], design[linear])  # `@` would start BLAS threads
         return Curves(self.family.code, self.shape(point), levels)
 
     def start(self, shape: float, times: Array, share: float) -> Array:

@@ -32,8 +32,10 @@ class Sample:
     """When each was last known to be free of the event, if that can be before its time."""
 
     def only(self, chosen: Array) -> Self:
-        covariates = {name: own.only(chosen) for name, own in self.covariates.items()}
-        arrays = {name: own[chosen] for name, own in vars(self).items() if np.ndim(own) == 1}
+        covariates = {name: covariate.only(chosen) for name, covariate in self.covariates.items()}
+        arrays = {
+            name: column[chosen] for name, column in vars(self).items() if np.ndim(column) == 1
+        }
         return replace(self, covariates=covariates, **arrays)
 
 
@@ -73,7 +75,9 @@ class SurvivalLikelihood:
         ]
         design = self.regression.design
         return [
-            _Group(terms, chosen, design[chosen].T.copy(), [own[chosen] for own in times], sign)
+            _Group(
+                terms, chosen, design[chosen].T.copy(), [column[chosen] for column in times], sign
+            )
             for terms, chosen, times, sign in groups
             if chosen.any()
         ]
@@ -101,7 +105,7 @@ def _ended_between(curves: Curves, starts: Array, ends: Array) -> Terms:
     """log(S(start) - S(end)), from the gap between the logs, so that no small chance is lost."""
     begun = starts > 0
     early, late = survived(curves, np.where(begun, starts, ends)), survived(curves, ends)
-    value, score, bend = (np.where(begun, own, 0) for own in early[:3])
+    value, score, bend = (np.where(begun, term, 0) for term in early[:3])
     gap, slopes = late.value - value, late.score - score
     odds = 1 / np.expm1(-gap)
     rows, columns = np.tril_indices(len(slopes))
@@ -113,7 +117,7 @@ def _ended_between(curves: Curves, starts: Array, ends: Array) -> Terms:
 def fit_survival(
     sample: Sample, distribution: str, covariates: tuple[str, ...] = (), name: str = "survival"
 ) -> Fit:
-    chosen = [sample.covariates[own] for own in covariates]
+    chosen = [sample.covariates[covariate] for covariate in covariates]
     unit = float(np.median(sample.time))
     regression = Regression(name, distribution, chosen, len(sample.time), unit)
     likelihood = SurvivalLikelihood(sample, regression)

@@ -47,12 +47,12 @@ def mixture(usual: Terms, other: Terms | None, logit: float) -> Terms:
     parts = [(usual, usual.value + log_expit(-logit), -share)]
     if other:
         parts.append((other, other.value + log_expit(logit), 1 - share))
-    value = np.logaddexp.reduce([own for _, own, _ in parts])
+    value = np.logaddexp.reduce([quantity for _, quantity, _ in parts])
     rows, columns = np.tril_indices(len(usual.score) + 1)
     score, moment = np.zeros((rows[-1] + 1, people)), np.zeros((len(rows), people))
     accurate = np.ones(people, bool)
-    for terms, own, slope in parts:
-        chance = np.exp(own - value)
+    for terms, changed, slope in parts:
+        chance = np.exp(changed - value)
         slopes = np.vstack([terms.score, np.full(people, slope)])
         squares = slopes[rows] * slopes[columns]
         squares[: len(terms.bend)] += terms.bend
@@ -73,8 +73,10 @@ def _chain(
         if row < len(score):
             gradient[j] = _product(weights, design[j], ones, score[row])
             for k in range(j + 1):
-                own = bend[row * (row + 1) // 2 + quantities[k]]
-                hessian[j, k] = hessian[k, j] = _product(weights, design[j], design[k], own)
+                second_derivative = bend[row * (row + 1) // 2 + quantities[k]]
+                hessian[j, k] = hessian[k, j] = _product(
+                    weights, design[j], design[k], second_derivative
+                )
     return gradient, hessian
 
 

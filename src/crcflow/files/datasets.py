@@ -106,7 +106,7 @@ def _statistical(function: str, data: bytes) -> Dataset:
         rows = (most + 1) * len(read(row_offset=most, row_limit=1)[0])
     require_shape(rows, columns)
     require_unpacked_size(rows * width)
-    formats = {own for own in about.original_variable_types.values() if own}
+    formats = {kind for kind in about.original_variable_types.values() if kind}
     frame, about = read(extra_date_formats=list(filter(_DATE_FORMAT.fullmatch, formats)))
     return of_frame(frame, about.variable_value_labels)
 
@@ -120,15 +120,17 @@ def _parquet(data: bytes) -> Dataset:
     require_shape(about.num_rows, len(schema))
     groups = map(about.row_group, range(about.num_row_groups))
     require_unpacked_size(sum(group.total_byte_size for group in groups))
-    flat = [own for own in schema if not pa.types.is_nested(own.type)]
-    file = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=[own.name for own in flat])
+    flat = [field for field in schema if not pa.types.is_nested(field.type)]
+    file = parquet.ParquetFile(
+        pa.BufferReader(data), read_dictionary=[field.name for field in flat]
+    )
 
     def column(position: int) -> Column:
         name, kind = flat[position].name, flat[position].type
         found = _column(file.read([name], use_threads=False).column(0).to_pandas())
         return found if pa.types.is_dictionary(kind) else replace(found, levels=())
 
-    return Dataset([own.name for own in flat], about.num_rows, column)
+    return Dataset([field.name for field in flat], about.num_rows, column)
 
 
 def _r_data(data: bytes) -> Dataset:
@@ -154,12 +156,12 @@ def _r_data(data: bytes) -> Dataset:
         return pd.Categorical.from_codes(np.ma.filled(codes, 0) - 1, levels)
 
     def frame(columns: Mapping[str, Any], attributes: Any) -> Dataset:
-        coded = {name: own for name, own in columns.items() if isinstance(own, _Labelled)}
-        plain = {**columns, **{name: own.values for name, own in coded.items()}}
-        plain = {name: own for name, own in plain.items() if _is_vector(own)}
-        table = pd.DataFrame({name: pd.Series(own) for name, own in plain.items()})
+        coded = {name: column for name, column in columns.items() if isinstance(column, _Labelled)}
+        plain = {**columns, **{name: column.values for name, column in coded.items()}}
+        plain = {name: column for name, column in plain.items() if _is_vector(column)}
+        table = pd.DataFrame({name: pd.Series(column) for name, column in plain.items()})
         require_shape(*table.shape)
-        return of_frame(table, {name: own.labels for name, own in coded.items()})
+        return of_frame(table, {name: column.labels for name, column in coded.items()})
 
     altrep = {
         name: partial(bounded, expand) if name.startswith(b"compact") else expand
@@ -172,7 +174,7 @@ def _r_data(data: bytes) -> Dataset:
         data, altrep_constructor_dict=altrep, extension=".rda" if saved else ".rds"
     )
     found = rdata.conversion.convert(parsed, classes, default_encoding="utf_8")
-    tables = [own for own in (found.values() if saved else [found]) if isinstance(own, Dataset)]
+    tables = [item for item in (found.values() if saved else [found]) if isinstance(item, Dataset)]
     if len(tables) != 1:
         raise InputError(f"it holds {len(tables)} data frames. Save one, with saveRDS.")
     return tables[0]

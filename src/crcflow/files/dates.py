@@ -23,11 +23,11 @@ def is_date(cell: str) -> bool:
 
 def day_comes_first(cells: Iterable[str]) -> bool:
     """Judged from the dates, such as 31/03/2015, that can be read in only one way."""
-    found = [own for cell in cells if (own := _YEAR_LAST.fullmatch(cell.lower()))]
-    days, months = ([own[0] for own in found if int(own[n]) > 12] for n in (1, 2))
+    found = [match for cell in cells if (match := _YEAR_LAST.fullmatch(cell.lower()))]
+    days, months = ([match[0] for match in found if int(match[n]) > 12] for n in (1, 2))
     if days and months:
         raise InputError(f"{days[0]} has the day first, and {months[0]} the month. {_REMEDY}")
-    if not (days or months) and (unclear := [own[0] for own in found if own[1] != own[2]]):
+    if not (days or months) and (unclear := [match[0] for match in found if match[1] != match[2]]):
         raise InputError(
             f"no date shows whether {unclear[0]} has the day or the month first. {_REMEDY}"
         )

@@ -147,7 +147,7 @@ def _require_closed(lines: Sequence[str], delimiter: str, record: Record) -> Non
         next(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error as error:
         raise _misquoted(row, error) from None
-    shapes = [[bool(_NUMBER.fullmatch(own)) for own in line.split(delimiter)] for line in lines]
+    shapes = [[bool(_NUMBER.fullmatch(cell)) for cell in line.split(delimiter)] for line in lines]
     if len(shapes[0]) == len(cells) and any(shapes[0]) and shapes[0] in shapes[1:]:
         raise _misquoted(row, f"a quote takes in the rows down to {row + len(lines) - 1}")
 

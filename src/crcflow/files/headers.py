@@ -44,10 +44,10 @@ class Header(NamedTuple):
 
 
 def header_in_workbook(sheets: Mapping[str, list[Record]], form: Form) -> tuple[Header, Grid]:
-    readings = {name: ((own, own[0]) for own in rows) for name, rows in sheets.items()}
+    readings = {name: ((row, row[0]) for row in rows) for name, rows in sheets.items()}
     found = dict(_headers(readings, form))
     bodies = {
-        name: [own for own in sheets[name] if own[0] > header.end] for name, header in found.items()
+        name: [row for row in sheets[name] if row[0] > header.end] for name, header in found.items()
     }
     first, *others = found
     tables = {name: [found[name].cells, *(cells for _, cells in bodies[name])] for name in found}
@@ -64,7 +64,7 @@ def header_in_text(lines: pa.Array, form: Form) -> tuple[Header, Grid, str]:
         if row := _first_of_numbers(grids.records(lines, delimiter), len(form.headless)):
             header = Header(list(form.headless), row - 1)
             return header, grids.split(lines, delimiter, header.end), delimiter
-    readings = {own: grids.records(lines, own) for own in grids.DELIMITERS}
+    readings = {delimiter: grids.records(lines, delimiter) for delimiter in grids.DELIMITERS}
     readings[" "] = _titles_whole(readings[" "])
     delimiter, header = next(_headers(readings, form))
     grid = grids.split(lines, delimiter, header.end)
@@ -84,7 +84,7 @@ def _first_of_numbers(records: Iterable[tuple[Record, int]], width: int) -> int 
 
 def _titles_whole(records: Iterable[tuple[Record, int]]) -> Iterator[tuple[Record, int]]:
     """Spaces part a title's words too. A header's cells are as many as the next row's data."""
-    filled = (own for own in records if any(own[0][1]))
+    filled = (record for record in records if any(record[0][1]))
     for ((row, cells), end), ((_, below), _) in pairwise(filled):
         fits = len(below) - len(cells) in (0, 1) and _has_digits(below)
         yield (row, cells if fits else [" ".join(cells)]), end

@@ -148,9 +148,9 @@ def _is_decimal(
     """For a column's cells such as 1.691. None if nothing tells."""
     usual = mark == ("," if notation.delimiter == ";" else ".")
     native = usual and notation.delimiter in ("", ",", " ")  # no locale has these with 1,5
-    own = {own for own in _OTHER if (~cells.unclear & (cells.marks == ord(own))).any()}
-    if own := own | decimal_marks(cells.others):
-        return mark in own if len(own) == 1 else usual or None
+    found_marks = {mark for mark in _OTHER if (~cells.unclear & (cells.marks == ord(mark))).any()}
+    if found_marks := found_marks | decimal_marks(cells.others):
+        return mark in found_marks if len(found_marks) == 1 else usual or None
     whole = np.abs(cells.values[(cells.marks == 0) & (cells.values != 0)])
     if counts:
         if mark in notation.decimal_marks() or (native and notation.ungrouped()):

@@ -67,7 +67,7 @@ class Sheet:
         """Letter case decides only between columns that differ in nothing else, as lx and Lx do."""
         with located(self.place):
             require_known("column", column_name(name), list(filter(None, self.columns)))
-            found = [n for n, own in enumerate(self.columns) if own == column_name(name)]
+            found = [n for n, heading in enumerate(self.columns) if heading == column_name(name)]
             exact = [n for n in found if self.headings[n] == name]
             if len(found) > 1 and len(exact) != 1:
                 raise InputError(f"two columns are named '{name}'. Keep one.")

@@ -33,7 +33,9 @@ def worksheets(data: bytes, wanted: str | None = None) -> dict[str, list[Record]
 
     try:
         archive = zipfile.ZipFile(io.BytesIO(data)) if data.startswith(STARTS[0]) else None
-        require_unpacked_size(sum(own.file_size for own in archive.infolist()) if archive else 0)
+        require_unpacked_size(
+            sum(member.file_size for member in archive.infolist()) if archive else 0
+        )
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             names = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
             if wanted is not None:
@@ -114,11 +116,13 @@ def _parts(archive: zipfile.ZipFile) -> dict[str, str]:
 
 def _faults(xml: bytes) -> Iterator[tuple[Place, str]]:
     """Errors, and formulas with no stored value. calamine gives both as empty cells."""
-    found = [(own[1], own[2].decode()) for own in _ERROR.finditer(xml)]
+    found = [(match[1], match[2].decode()) for match in _ERROR.finditer(xml)]
     found += [
-        (own[1], "#Formula with no stored value")
-        for own in _UNCALCULATED.finditer(xml)
-        if not (own[2] and re.search(rb"""\bt=["']str["']""", own[1]))  # its value is empty text
+        (match[1], "#Formula with no stored value")
+        for match in _UNCALCULATED.finditer(xml)
+        if not (
+            match[2] and re.search(rb"""\bt=["']str["']""", match[1])
+        )  # its value is empty text
     ]
     for attributes, fault in found:
         if not (address := _ADDRESS.search(attributes)):

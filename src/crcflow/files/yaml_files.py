@@ -43,9 +43,9 @@ class _Loader(yaml.SafeLoader):
         for _ in range(_MOST_VALUES):
             if not pending:
                 return super().construct_document(node)
-            if not isinstance(own := pending.pop(), yaml.ScalarNode):
-                pairs = isinstance(own, yaml.MappingNode)
-                pending += [value for _, value in own.value] if pairs else own.value
+            if not isinstance(current := pending.pop(), yaml.ScalarNode):
+                pairs = isinstance(current, yaml.MappingNode)
+                pending += [value for _, value in current.value] if pairs else current.value
         raise InputError(f"its aliases expand to over {_MOST_VALUES:,} values, the limit.")
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
@@ -95,12 +95,12 @@ def reread(config: Mapping[str, Any], path: Path) -> dict[str, Any]:
     """The config that Snakemake read by YAML 1.1, with our reading of what came from this file."""
 
     def corrected(value: Any, theirs: Any, ours: Any) -> Any:
-        if all(isinstance(own, Mapping) for own in (value, theirs, ours)):
+        if all(isinstance(layer, Mapping) for layer in (value, theirs, ours)):
             return {
-                key: corrected(own, theirs[key], ours[key])
+                key: corrected(part, theirs[key], ours[key])
                 if key in theirs and key in ours
-                else own
-                for key, own in value.items()
+                else part
+                for key, part in value.items()
             }
         return ours if value == theirs else value
 

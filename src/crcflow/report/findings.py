@@ -139,8 +139,10 @@ def _independent_count(inside: pd.Series, independent: pd.Series) -> str:
 def _caveats(rows: pd.DataFrame, labels: Labels) -> Iterator[str]:
     if weak := list(rows.loc[rows["holds_no_effect"].eq(True), "outcome"].map(labels.quoted)):
         yield f" The prediction interval also holds no effect for {listed(weak)}, so this is weak."
-    for reason, own in rows[~rows["independent"].astype(bool)].groupby("reason", sort=False):
-        which = f" for {listed(own['outcome'].map(labels.quoted))}" * (len(own) < len(rows))
+    for reason, affected in rows[~rows["independent"].astype(bool)].groupby("reason", sort=False):
+        which = f" for {listed(affected['outcome'].map(labels.quoted))}" * (
+            len(affected) < len(rows)
+        )
         yield f" Not independent{which}: {in_sentence(reason)}"
 
 

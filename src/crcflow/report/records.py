@@ -60,7 +60,7 @@ def recovery(results: Results) -> Rows:
         yield [
             *(f"{row.people:,} patients", results.labels.parameter[row.parameter]),
             f"{row.fits} of {row.replicates}",
-            *(own.replace("-", "\N{MINUS SIGN}") if row.fits > 1 else "" for own in measures),
+            *(text.replace("-", "\N{MINUS SIGN}") if row.fits > 1 else "" for text in measures),
             yes_no(row.identified),
         ]
 

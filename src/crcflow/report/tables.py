@@ -56,8 +56,8 @@ def variants(results: Results) -> Rows:
     yield ["Variant", "Parameters", "Arm", "Inside", "Observed outside the prediction interval"]
     table = results.table("predictions", role="validation")
     table = table[table["method"].isin([STATED, labels.primary])]
-    for variant, own in table.groupby("variant", sort=False):
-        for (method, arm), rows in own.groupby(["method", "arm"], sort=False):
+    for variant, of_variant in table.groupby("variant", sort=False):
+        for (method, arm), rows in of_variant.groupby(["method", "arm"], sort=False):
             outside = rows.loc[~rows["inside"].astype(bool), "outcome"].map(labels.outcome)
             yield [
                 labels.variant[variant],

@@ -72,14 +72,14 @@ def against_the_paper(
     judged = claims["agrees"].dropna().astype(bool)
     independent = claims.loc[judged.index, "independent"].astype(bool)
     points = [
-        f"Of {counted(len(own), 'result')} from the paper that {'is' if len(own) == 1 else 'are'} "
-        f"{kind}, {counted(own.sum(), 'agrees', 'agree')} within tolerance and "
-        f"{counted((~own).sum(), 'does', 'do')} not."
-        for own, kind in (
+        f"Of {counted(len(agreed), 'result')} from the paper that {'is' if len(agreed) == 1 else 'are'} "
+        f"{kind}, {counted(agreed.sum(), 'agrees', 'agree')} within tolerance and "
+        f"{counted((~agreed).sum(), 'does', 'do')} not."
+        for agreed, kind in (
             (judged[independent], "independent"),
             (judged[~independent], "not independent, and so no support"),
         )
-        if len(own)
+        if len(agreed)
     ]
     if unjudged := len(claims) - len(judged):
         points.append(f"{counted(unjudged, 'result has', 'results have')} no tolerance.")

@@ -30,5 +30,5 @@ class Config(Schema):
         return self
 
     def settings_of(self, study: str) -> Settings:
-        own = self.study_settings.get(study, Settings()).model_dump(exclude_unset=True)
-        return Settings.parse(merged(self.settings.model_dump(), own))
+        changes = self.study_settings.get(study, Settings()).model_dump(exclude_unset=True)
+        return Settings.parse(merged(self.settings.model_dump(), changes))

@@ -54,7 +54,11 @@ class MultistateModel(Schema):
                 name,
                 ((numbers.index(start), numbers.index(end)),),
                 forms.get(name, "exponential"),
-                tuple(dict.fromkeys(own for own, where in self.terms if where in (None, name))),
+                tuple(
+                    dict.fromkeys(
+                        covariate for covariate, where in self.terms if where in (None, name)
+                    )
+                ),
             )
             for name, (start, end) in pairs.items()
         )

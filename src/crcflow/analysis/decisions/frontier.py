@@ -48,8 +48,8 @@ def compare(draws: Draws, threshold: float) -> pd.DataFrame:
         "undiscounted_life_years_gained": draws.undiscounted,
         "extra_resource": draws.resource,
     }
-    for name, own in gains.items():
-        gain = own.sub(own.iloc[:, 0], axis=0)
+    for name, totals in gains.items():
+        gain = totals.sub(totals.iloc[:, 0], axis=0)
         table[name] = gain.mean()
         table[f"{name}_low"], table[f"{name}_high"] = (gain.quantile(level) for level in INTERVAL)
     return table.sort_values("cost", kind="stable").rename_axis("strategy").reset_index()

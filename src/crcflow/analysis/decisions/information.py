@@ -45,7 +45,7 @@ def evppi(benefit: Array, parameters: Array) -> float:
 
 
 def by_threshold(draws: Draws, thresholds: Array) -> pd.DataFrame:
-    values = [evpi(net_benefit(draws, own).to_numpy()) for own in thresholds]
+    values = [evpi(net_benefit(draws, threshold).to_numpy()) for threshold in thresholds]
     return pd.DataFrame({"threshold": thresholds, "evpi": values})
 
 

@@ -115,11 +115,11 @@ def _winners(table: pd.DataFrame, budgets: Sequence[float]) -> pd.DataFrame:
         efficient = table.iloc[1:].query(f"status == '{EFFICIENT}'").sort_values("resource")
         return pd.concat([table.iloc[:1], efficient]).assign(budget=np.nan)
     limits = [
-        own
-        for own in (*sorted(budgets), table["resource"].iloc[0])
-        if own >= table["resource"].min()
+        limit
+        for limit in (*sorted(budgets), table["resource"].iloc[0])
+        if limit >= table["resource"].min()
     ]
-    rows = [table.loc[table["resource"] <= own, "life_years_gained"].idxmax() for own in limits]
+    rows = [table.loc[table["resource"] <= limit, "life_years_gained"].idxmax() for limit in limits]
     return table.loc[[0, *rows]].assign(budget=[np.nan, *limits])
 
 

@@ -41,7 +41,7 @@ def fit_multistate(panel: Panel, structure: Structure, starts: int = len(_STARTS
     for other in others:  # the highest may have been so only by an error of integration
         if other.at.value > fit.log_likelihood + _CLEARLY:
             rival = _finished(likelihood, other.point, heights)
-            fit = max(fit, rival, key=lambda own: own.log_likelihood)
+            fit = max(fit, rival, key=lambda fit: fit.log_likelihood)
     return fit
 
 
@@ -58,7 +58,7 @@ def examine_multistate(fit: Fit) -> Fit:
 def regressions_of(fit: Fit) -> list[tuple[Regression, int]]:
     """Each with its first coordinate."""
     assert isinstance(fit.likelihood, MultistateLikelihood)
-    return [(part.regression, own.start) for part, own in fit.likelihood.intensities]
+    return [(part.regression, place.start) for part, place in fit.likelihood.intensities]
 
 
 def refined(likelihood: MultistateLikelihood, point: Array) -> tuple[MultistateLikelihood, int]:

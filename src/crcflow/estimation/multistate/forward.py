@@ -294,9 +294,9 @@ def _scatter(
 ) -> None:
     for wanted in range(len(slopes)):
         flow, column = flows.wanted[wanted, 0], flows.wanted[wanted, 1]
-        level, own = flows.level[flow, offset : offset + LANES], slopes[wanted, offset:]
+        level, gradient = flows.level[flow, offset : offset + LANES], slopes[wanted, offset:]
         for i in range(LANES):
-            own[i] += by_rate[flow, i] * level[i] * table[np.uint32(rows[i]), column]
+            gradient[i] += by_rate[flow, i] * level[i] * table[np.uint32(rows[i]), column]
 
 
 @helper

@@ -86,9 +86,11 @@ class Intensity:
     def levels(self, point: Array, people: int) -> Array:
         """By transition and person."""
         regression = self.regression
-        own = point[regression.shapes : regression.size]
+        linear = point[regression.shapes : regression.size]
         level = (
-            np.full(people, own[0]) if self.changing else np.einsum("j,ji->i", own, self._design)
+            np.full(people, linear[0])
+            if self.changing
+            else np.einsum("j,ji->i", linear, self._design)
         )
         shares = np.ones(len(self.hazard.transitions))
         return np.outer(
@@ -127,8 +129,10 @@ class Intensity:
                 Coefficient(f"{name}.log_shape_before", "shape before the knot", "log", before),
                 Coefficient(f"{name}.shape_after", "shape after the knot", "identity", after),
                 *(
-                    Coefficient(f"{name}.log_knot", "knot, in units of time", "log", own, log_unit)
-                    for own in knot
+                    Coefficient(
+                        f"{name}.log_knot", "knot, in units of time", "log", coordinate, log_unit
+                    )
+                    for coordinate in knot
                 ),
             ]
         if self.hazard.divided:

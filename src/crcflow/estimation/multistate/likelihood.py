@@ -47,14 +47,14 @@ class MultistateLikelihood:
         """Each with its coordinates. Those of the errors come last."""
         parts = [Intensity.of(hazard, self.panel) for hazard in self.structure.hazards]
         ends = pairwise(np.cumsum([0, *(part.size for part in parts)]))
-        return [(part, slice(*own)) for part, own in zip(parts, ends, strict=True)]
+        return [(part, slice(*span)) for part, span in zip(parts, ends, strict=True)]
 
     @cached_property
     def coefficients(self) -> list[Coefficient]:
         structure, first = self.structure, self.intensities[-1][1].stop
         size, found = first + len(structure.errors), []
-        for part, own in self.intensities:
-            found += part.coefficients(own.start, size)
+        for part, place in self.intensities:
+            found += part.coefficients(place.start, size)
         for axis, pair in zip(np.eye(size)[first:], structure.errors, strict=True):
             true, seen = (structure.states[state] for state in pair)
             meaning = f"odds that {true} is seen as {seen}, against as {true}"
@@ -86,9 +86,11 @@ class MultistateLikelihood:
     def terms(self, point: Array) -> tuple[Array, Array]:
         """Each person's log-likelihood, and their scores by coordinate and person."""
         steps, place, *_ = self._layout
-        parts = [(part, point[own]) for part, own in self.intensities]
+        parts = [(part, point[place]) for part, place in self.intensities]
         levels = np.zeros((len(self._flows.source), len(steps.start)))
-        levels[:, place] = np.vstack([part.levels(own, self.people) for part, own in parts])
+        levels[:, place] = np.vstack(
+            [part.levels(coordinates, self.people) for part, coordinates in parts]
+        )
         chances = self.chances(point)
         estimated = chances.shape if self.structure.errors else (0, 0)
         shapes = (), (len(self._flows.wanted),), estimated
@@ -98,19 +100,22 @@ class MultistateLikelihood:
         run(steps, self._flows._replace(level=levels), table, chances, out)
 
         slopes, scores = out.slopes[:, place], []
-        for part, own in parts:
+        for part, portion in parts:
             shape = len(part.hazard.transitions), part.width
             used, slopes = np.split(slopes, [np.prod(shape)])
-            scores.append(part.scores(own, used.reshape(*shape, -1)))
+            scores.append(part.scores(portion, used.reshape(*shape, -1)))
         for true, seen in self.structure.errors:
-            own, weighted = chances[1 + seen, true], chances[:, true, None] * out.by_chance[:, true]
+            portion, weighted = (
+                chances[1 + seen, true],
+                chances[:, true, None] * out.by_chance[:, true],
+            )
             whole = weighted[1 : 1 + len(self.structure.states)].sum(axis=0)
-            scores.append((weighted[1 + seen] - own * whole)[None, place])
+            scores.append((weighted[1 + seen] - portion * whole)[None, place])
         return np.log(out.likelihood[place]), np.vstack(scores)
 
     def _table(self, parts: list[tuple[Intensity, Array]]) -> Array:
         layout = self._layout
-        return np.hstack([part.table(own, layout) for part, own in parts])
+        return np.hstack([part.table(coordinates, layout) for part, coordinates in parts])
 
     @cached_property
     def _constant_table(self) -> Array:

@@ -119,7 +119,7 @@ class Test(Schema):
 
     @cached_property
     def referred(self) -> Array:
-        return np.any([np.zeros_like(self.lines), *(own.chosen() for own in self.refer)], axis=0)
+        return np.any([np.zeros_like(self.lines), *(rule.chosen() for rule in self.refer)], axis=0)
 
     def sensitivities(self, sets: Array) -> Array:
         """By set and line."""

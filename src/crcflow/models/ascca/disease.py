@@ -73,11 +73,11 @@ def _fill(sets: Array, values: Array, hazard: Array, moves: Array) -> None:
         row = sets[index]
         for sex in range(2):
             _onset(values[index], sex, hazard[index, sex])
-            own = moves[index, sex]
-            own[NONE, NONE] = 1.0
-            _adenomas(row, sex, own)
-            _serrated(row, own)
-            _cancers(row, own)
+            matrix = moves[index, sex]
+            matrix[NONE, NONE] = 1.0
+            _adenomas(row, sex, matrix)
+            _serrated(row, matrix)
+            _cancers(row, matrix)
 
 
 @helper

@@ -174,9 +174,9 @@ def _follow_people(
         events[0, person.sex, person.entry, counters.ENTERED] += 1
         count_fate(population, person, body, natural, events[0, person.sex], 1)
         for strategy in range(len(plans.rules)):
-            own, found = events[strategy + 1, person.sex], findings[strategy + 1, person.sex]
+            counted, found = events[strategy + 1, person.sex], findings[strategy + 1, person.sex]
             patient = Patient(strategy, 0, lesions)
-            fate = screen(population, plans, person, body, patient, natural, own, found)
+            fate = screen(population, plans, person, body, patient, natural, counted, found)
             if fate != natural:
-                count_fate(population, person, body, natural, own, -1)
-                count_fate(population, person, body, fate, own, 1)
+                count_fate(population, person, body, natural, counted, -1)
+                count_fate(population, person, body, fate, counted, 1)

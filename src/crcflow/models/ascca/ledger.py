@@ -18,7 +18,7 @@ def run(arms: Sequence[tuple[Array, Design]], people: int, seeds: Array) -> list
         for row, seed in enumerate(seeds)
     ]
     return [
-        _items(np.array([own.events[0].sum(axis=0) for own in counts]))
+        _items(np.array([of_set.events[0].sum(axis=0) for of_set in counts]))
         for counts in zip(*by_set, strict=True)
     ]
 
@@ -33,4 +33,4 @@ def _items(events: Array) -> Columns:
         **{name: events[..., column] for name, (column, _) in USE.items()},
     }
     people = events[..., counters.ENTERED].sum(axis=1, keepdims=True)
-    return {name: own[:, :YEARS] / people for name, own in items.items()}
+    return {name: by_year[:, :YEARS] / people for name, by_year in items.items()}

@@ -121,13 +121,13 @@ def _chain(moves: Array, first: int, years: int, chain: Array, sources: Array, e
 def _worth(chain: Array, marks: Array, worth: Array) -> None:
     """A lesion's mean mark, by origin and by years since it was first there."""
     for origin in range(len(chain)):
-        own = worth[origin]
-        for year in range(len(own)):
-            own[year] = 0.0
+        weights = worth[origin]
+        for year in range(len(weights)):
+            weights[year] = 0.0
         for state in range(STATE_COUNT):
             mark, chances = marks[origin, state], chain[origin, state]
-            for year in range(len(own)):
-                own[year] += mark * chances[year]
+            for year in range(len(weights)):
+                weights[year] += mark * chances[year]
 
 
 @helper
@@ -144,9 +144,9 @@ def _mean(onset: Array, marks: Array, birthday: int, unlimited: int, counts: Arr
     """`counts` holds, by number of lesions and node, the expected product over such people."""
     _start(counts)
     for year in range(0, birthday, _STRIDE):
-        chances, own = onset[year : year + _STRIDE], marks[year : year + _STRIDE]
-        _multiply(chances, own, birthday - year, counts[:unlimited])
-        _recurse(chances, own, birthday - year, unlimited, counts)
+        chances, marked = onset[year : year + _STRIDE], marks[year : year + _STRIDE]
+        _multiply(chances, marked, birthday - year, counts[:unlimited])
+        _recurse(chances, marked, birthday - year, unlimited, counts)
     return _total(counts)
 
 
@@ -174,9 +174,9 @@ def _stride(chances: Array, years: int, node: int) -> tuple[float, ...]:
 @helper
 def _multiply(chances: Array, marks: Array, years: int, counts: Array) -> None:
     for node in range(len(counts)):
-        own, product = _stride(chances, years, node), counts[node]
+        stride, product = _stride(chances, years, node), counts[node]
         for year in range(_STRIDE):
-            product *= 1 - own[year] * (1 - marks[year])
+            product *= 1 - stride[year] * (1 - marks[year])
         counts[node] = product
 
 
@@ -193,12 +193,12 @@ def _recurse(chances: Array, marks: Array, years: int, first: int, counts: Array
     later = chances[:, first:]
     for node in range(later.shape[1]):
         unsigned: Any = np.uint64(first) + np.uint64(node)  # so that the loop is vectorised
-        own = _stride(chances, years, unsigned)
-        _add_lesion(own[0], first_mark, node, rest)
-        _add_lesion(own[1], second, node, rest)
-        _add_lesion(own[2], third, node, rest)
-        _add_lesion(own[3], fourth, node, rest)
-        _add_lesion(own[4], fifth, node, rest)
+        stride = _stride(chances, years, unsigned)
+        _add_lesion(stride[0], first_mark, node, rest)
+        _add_lesion(stride[1], second, node, rest)
+        _add_lesion(stride[2], third, node, rest)
+        _add_lesion(stride[3], fourth, node, rest)
+        _add_lesion(stride[4], fifth, node, rest)
 
 
 @helper

@@ -178,12 +178,12 @@ def of_follow_up(events: Array, unscreened: Array, design: Design) -> dict[str, 
     """The last axes are sex, year and event."""
     total = events.sum(axis=(-3, -2))
     people, cases = total[..., counters.ENTERED], counters.cases(total)
-    own, control = _risks(events), _risks(unscreened)
+    screened, control = _risks(events), _risks(unscreened)
     values = {
-        "cancer_risk": own["incidence_risk"],
-        "cancer_death_risk": own["mortality_risk"],
-        "life_years": own["life_years"],
-        "life_years_gained": own["life_years"] - control["life_years"],
+        "cancer_risk": screened["incidence_risk"],
+        "cancer_death_risk": screened["mortality_risk"],
+        "life_years": screened["life_years"],
+        "life_years_gained": screened["life_years"] - control["life_years"],
         DURATION.name: _divide(total[..., counters.ADENOMA_YEARS], cases[..., 0, :].sum(axis=-1)),
     }
     every_case = cases.sum(axis=(-2, -1))
@@ -195,7 +195,7 @@ def of_follow_up(events: Array, unscreened: Array, design: Design) -> dict[str, 
         values[f"cancer_death_risk_{sex}"] = risks["mortality_risk"]
     for name in _MEASURES:
         for kind in (f"{name}_risk", f"{name}_rate"):
-            values[f"{kind}_ratio"] = _divide(own[kind], control[kind])
+            values[f"{kind}_ratio"] = _divide(screened[kind], control[kind])
         values[f"{name}_reduction"] = 1 - values[f"{name}_risk_ratio"]
     found = counters.screen_detected(total).sum(axis=-1)
     values["screen_detected_share"] = _divide(found, every_case)

@@ -36,18 +36,20 @@ def estimate(
     if records.visits:
         panel, omitted = records.visits.read(root)
         fit = examine_multistate(fit_multistate(panel, PROGRESSION))
-        own = Estimated.of(fit, likelihoods.progression_parameters, derive(seed, "visits"), omitted)
-        curves = _curves(own.values, np.linspace(0, panel.time.max(), _POINTS))
-        fits["visits"] = replace(own, tables={**own.tables, "curves": curves})
+        progression = Estimated.of(
+            fit, likelihoods.progression_parameters, derive(seed, "visits"), omitted
+        )
+        curves = _curves(progression.values, np.linspace(0, panel.time.max(), _POINTS))
+        fits["visits"] = replace(progression, tables={**progression.tables, "curves": curves})
     if records.symptoms:
-        found = {name: own[0] for fit in fits.values() for name, own in fit.values.items()}
+        found = {name: drawn[0] for fit in fits.values() for name, drawn in fit.values.items()}
         fits["symptoms"] = _symptoms(records.symptoms.read(root), {**stated, **found}, seed)
     if records.surgery:
         values, _, omitted, _ = records.surgery.read(root)
         sample = Sample(values["time"], values["event"] == 1)
         fits["surgery"] = Estimated.of(
             examine(fit_survival(sample, "exponential", name="surgery")),
-            lambda own: {"death_after_surgery": np.exp(own["surgery.log_rate"])},
+            lambda drawn: {"death_after_surgery": np.exp(drawn["surgery.log_rate"])},
             derive(seed, "surgery"),
             omitted,
         )
@@ -57,7 +59,7 @@ def estimate(
 def refit(stated: Mapping[str, float], people: int, seed: int) -> pd.DataFrame:
     return recovered(
         fit_multistate(synthetic_trial(stated, people, seed), PROGRESSION),
-        lambda own: likelihoods.on_log_scales(likelihoods.progression_parameters(own)),
+        lambda drawn: likelihoods.on_log_scales(likelihoods.progression_parameters(drawn)),
         likelihoods.on_log_scales({name: np.array(value) for name, value in stated.items()}),
     )
 
@@ -75,8 +77,8 @@ def recurrence_shape(patients: Patients, seed: int) -> Estimated:
     knots = np.linspace(np.quantile(time[event], 0.02), np.quantile(time[event], 0.7), _KNOTS)
     hazards = (Hazard("recurrence", ((0, 1),), "piecewise", knot=knot) for knot in knots)
     fits = [
-        fit_multistate(panel, Structure(("1", "2"), (own,), deaths=(1,)), starts=1)
-        for own in hazards
+        fit_multistate(panel, Structure(("1", "2"), (hazard,), deaths=(1,)), starts=1)
+        for hazard in hazards
     ]
     heights = np.array([fit.log_likelihood for fit in fits])
     best, weights = int(heights.argmax()), np.exp(heights - heights.max())
@@ -85,7 +87,7 @@ def recurrence_shape(patients: Patients, seed: int) -> Estimated:
     )
     draws = [coefficient_draws(fit, DRAWS, derive(seed, "shapes")) for fit in fits]
     drawn = {
-        name: np.array([own[name] for own in draws])[chosen, np.arange(DRAWS + 1)]
+        name: np.array([at_knot[name] for at_knot in draws])[chosen, np.arange(DRAWS + 1)]
         for name in draws[0]
     }
     values = likelihoods.recurrence_parameters(
@@ -93,7 +95,7 @@ def recurrence_shape(patients: Patients, seed: int) -> Estimated:
     )
 
     whole = Estimated.of(
-        fits[best], lambda own: {n: values[n] for n in SHAPE}, seed, patients.omitted
+        fits[best], lambda _: {n: values[n] for n in SHAPE}, seed, patients.omitted
     )
     if best in (0, _KNOTS - 1):
         whole.summary["notes"].append(
@@ -114,7 +116,7 @@ def _symptoms(patients: Patients, values: Mapping[str, float], seed: int) -> Est
         likelihoods.fit_symptoms(
             likelihoods.SymptomLikelihood(values, stage, given["clear"], end, symptomatic)
         ),
-        lambda own: {"symptom_rate": np.exp(own["symptoms.log_rate"])},
+        lambda drawn: {"symptom_rate": np.exp(drawn["symptoms.log_rate"])},
         derive(seed, "symptoms"),
         patients.omitted,
     )
@@ -122,7 +124,7 @@ def _symptoms(patients: Patients, values: Mapping[str, float], seed: int) -> Est
 
 def _curves(values: Columns, months: Array) -> pd.DataFrame:
     """Of stage III, if the fit has stages."""
-    rows = [{name: own[row] for name, own in values.items()} for row in range(_CURVES + 1)]
+    rows = [{name: drawn[row] for name, drawn in values.items()} for row in range(_CURVES + 1)]
     with np.errstate(all="ignore"):
         totals, hazards = np.stack(
             [
@@ -133,8 +135,14 @@ def _curves(values: Columns, months: Array) -> pd.DataFrame:
             axis=1,
         )
     return pd.concat(
-        _series(measure, "Fitted", months[1:], own[0], *np.nanquantile(own[1:], INTERVAL, axis=0))
-        for measure, own in (("hazard", hazards), ("incidence", -np.expm1(-totals)))
+        _series(
+            measure,
+            "Fitted",
+            months[1:],
+            rows_of_measure[0],
+            *np.nanquantile(rows_of_measure[1:], INTERVAL, axis=0),
+        )
+        for measure, rows_of_measure in (("hazard", hazards), ("incidence", -np.expm1(-totals)))
     )
 
 

@@ -90,7 +90,7 @@ class Design(Cohort):
         if self.pool and self.schedule:
             raise InputError("give each cohort of the pool its schedule, and the arm none.")
         cohorts: list[Cohort | None] = [*self.pool, None if self.pool else self, self.control]
-        if any(own and own.stage is None for own in cohorts):
+        if any(cohort and cohort.stage is None for cohort in cohorts):
             raise InputError("stage: give 1, 2 or 3, or their shares as in [0.3, 0.35, 0.35].")
         return self
 

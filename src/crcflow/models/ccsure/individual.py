@@ -29,8 +29,8 @@ _RECORDED = 5  # the milestones, then death and whether surgery was curative
 
 def run(sets: Array, design: Design, people: int, seeds: Array) -> Simulated:
     controls = people // 2 * bool(design.control)
-    own = _estimates(sets, design, design.cohorts, range(people - controls), seeds)
-    values, errors = dict(own.values), dict(own.standard_errors)
+    treated = _estimates(sets, design, design.cohorts, range(people - controls), seeds)
+    values, errors = dict(treated.values), dict(treated.standard_errors)
     if design.control:
         other = _estimates(sets, design, design.controls, range(people - controls, people), seeds)
         for name, (outcome, factor) in AVERTED.items():
@@ -55,7 +55,7 @@ def histories(sets: Array, design: Design, people: int, seed: int) -> Histories:
     }
     recurred = onset[:, 0] <= design.years
     times = np.where(recurred, record[:, :3].T / WEEKS_PER_YEAR, np.inf)
-    shares = {name: own.mean(axis=0) for name, own in states.items()}
+    shares = {name: in_state.mean(axis=0) for name, in_state in states.items()}
     return Histories(dict(zip(_MILESTONES, times, strict=True)), years, shares)
 
 

@@ -66,7 +66,7 @@ def accuracy(sensitivity: float, specificity: float) -> Array:
 
 def recurrence_parameters(coefficients: Columns) -> dict[str, Array]:
     """The level is carried as a risk, which hardly depends on the shape as the peak hazard does."""
-    knot, before, after = (coefficients[own] for own in SHAPE.values())
+    knot, before, after = (coefficients[coefficient] for coefficient in SHAPE.values())
     total = baseline("piecewise", np.array([before, after, knot]), np.array(RISK_MONTH))[0][0]
     risk = -np.expm1(-np.exp(coefficients["recurrence.log_rate"]) * total)
     return {
@@ -76,7 +76,7 @@ def recurrence_parameters(coefficients: Columns) -> dict[str, Array]:
 
 
 def progression_parameters(coefficients: Columns) -> dict[str, Array]:
-    linked = {name: coefficients[own] for name, own in COEFFICIENTS.items()}
+    linked = {name: coefficients[coefficient] for name, coefficient in COEFFICIENTS.items()}
     values = {name: np.exp(value) for name, value in linked.items()}
     shape, log_month = values["progression_shape"], np.log(REFERENCE_MONTH)
     clock = shape * (log_month - linked["progression_hazard"])
@@ -165,7 +165,7 @@ class SymptomLikelihood:
             self.symptomatic - mean,
             square - mean**2 - mean,
         )
-        value, slope, bend = (np.sum(own * (1 if weights is None else weights)) for own in terms)
+        value, slope, bend = (np.sum(term * (1 if weights is None else weights)) for term in terms)
         inaccurate = int(np.count_nonzero(np.abs(values - coarse) > _TOLERANCE))
         return Evaluation(float(value), np.array([slope]), np.array([[bend]]), inaccurate)
 

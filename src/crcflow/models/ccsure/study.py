@@ -61,7 +61,7 @@ class Visits(PanelReading, RecordFile):
 
     def read(self, root: Path) -> tuple[Panel, list[Problem]]:
         tests = self.accuracy if isinstance(self.accuracy, dict) else {"": self.accuracy}
-        chances = {name.lower(): accuracy(**own.model_dump()) for name, own in tests.items()}
+        chances = {name.lower(): accuracy(**test.model_dump()) for name, test in tests.items()}
         readings, names = Readings(PROGRESSION, chances), ["stage", "age"]
         panel, omitted, cautions = read_panel(root / self.file, self, readings, names, False)
         log_cautions(root / self.file, cautions)
@@ -124,12 +124,12 @@ class CcsureRecords(Records):
             "symptoms": ["symptom_rate"],
             "surgery": ["death_after_surgery"],
         }
-        return {name: own.name for kind, own in self.given.items() for name in names[kind]}
+        return {name: file.name for kind, file in self.given.items() for name in names[kind]}
 
     def check(self, root: Path) -> None:
-        for own in (self.recurrence, self.visits, self.symptoms, self.surgery):
-            if own:
-                own.read(root)
+        for file in (self.recurrence, self.visits, self.symptoms, self.surgery):
+            if file:
+                file.read(root)
 
 
 class Keys(Schema):
@@ -153,7 +153,7 @@ def _stage(cell: str) -> float:
 def _stages(given: Covariate) -> Covariate:
     distinct, places = np.unique(given.values, return_inverse=True)
     stages = np.array(
-        [_stage(given.levels[own] if given.levels else f"{own:g}") for own in distinct]
+        [_stage(given.levels[value] if given.levels else f"{value:g}") for value in distinct]
     )
     if len(set(stages)) < 3:
         raise InputError("the model compares stages I, II and III. Give patients of each.")

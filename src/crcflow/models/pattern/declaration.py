@@ -40,7 +40,7 @@ COVARIATES = {
 
 
 def _transition(name: str, label: str) -> Iterator[Parameter]:
-    kinds = ", ".join(f"{code} {own}" for code, own in enumerate(DISTRIBUTIONS))
+    kinds = ", ".join(f"{code} {family}" for code, family in enumerate(DISTRIBUTIONS))
     yield Parameter(f"{name}_distribution", f"{label}: distribution", kinds, 0, 3)
     yield Parameter(f"{name}_shape", f"{label}: shape", "shape", -1, 20)
     yield Parameter(f"{name}_rate", f"{label}: rate", "per month", 1e-30, 100)
@@ -55,7 +55,7 @@ PARAMETERS = (
         )
         for age, label in BAND_LABELS.items()
     ),
-    *(own for name, label in TRANSITIONS.items() for own in _transition(name, label)),
+    *(parameter for name, label in TRANSITIONS.items() for parameter in _transition(name, label)),
     Parameter("pt4_update", "Factor on the pT4 coefficient of recurrence", "ratio", 0, 10),
     *(
         Parameter(name, f"Recurrence: {label}", "log ratio", -10, 10)

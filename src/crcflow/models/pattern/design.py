@@ -21,7 +21,7 @@ from crcflow.models.pattern.declaration import (
 from crcflow.numerics.arrays import Array
 from crcflow.schema import Schema
 
-SUBGROUPS = [dict(zip(FEATURES, own, strict=True)) for own in product(*FEATURES.values())]
+SUBGROUPS = [dict(zip(FEATURES, levels, strict=True)) for levels in product(*FEATURES.values())]
 _ONE_OR_MORE = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 
 Band = Literal[50, 55, 60, 65, 70, 75, 80, 85, 90]
@@ -43,7 +43,7 @@ class Patients(Schema):
     @property
     def chosen(self) -> Array:
         given = {name: values for name in FEATURES if (values := getattr(self, name))}
-        return np.array([all(own[n] in given[n] for n in given) for own in SUBGROUPS])
+        return np.array([all(subgroup[n] in given[n] for n in given) for subgroup in SUBGROUPS])
 
 
 class Rule(Patients):
@@ -108,7 +108,7 @@ class Design(Schema):
     @cached_property
     def effect(self) -> Array:
         """By clinical group and biomarker."""
-        return _first(self.effects, [own.times for own in self.effects], 1.0).reshape(
+        return _first(self.effects, [effect.times for effect in self.effects], 1.0).reshape(
             -1, len(BIOMARKERS)
         )
 

@@ -47,7 +47,7 @@ class _Work(NamedTuple):
 
 def run(sets: Array, design: Design) -> Columns:
     chunks = np.array_split(sets, -(-len(sets) // _CHUNK))
-    parts = [outcomes_of(ledger_of(own, design), own, design) for own in chunks]
+    parts = [outcomes_of(ledger_of(chunk, design), chunk, design) for chunk in chunks]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
@@ -104,8 +104,8 @@ def _recurrence_free(
         leaves[month] = -expm1(-min(ratio * hazards[month] + rival[month], 700.0))
     ledger[column.FREE, 0] += free
     for month in range(1, end + 1):
-        gone, own = free * leaves[month], ratio * hazards[month]
-        recurs = gone * own / (own + rival[month] + _TINY)
+        gone, hazard = free * leaves[month], ratio * hazards[month]
+        recurs = gone * hazard / (hazard + rival[month] + _TINY)
         free *= 1 - leaves[month]
         work.inflow[month] += recurs
         ledger[column.EARLY_DEATHS if month <= EARLY_MONTHS else column.OTHER_DEATHS, month] += (
@@ -122,12 +122,12 @@ def _after_recurrence(end: int, final: bool, midway: bool, work: _Work, ledger: 
     """Cancer death is death after recurrence less other-cause death, and never below 0."""
     hazards, tunnel = work.hazards[AFTER_RECURRENCE], work.tunnel
     for since in range(end + 1):
-        own = (
+        this_month = (
             (hazards[since] + hazards[min(since + 1, len(hazards) - 1)]) / 2
             if midway
             else hazards[since]
         )
-        work.dying[end - since] = -np.expm1(-own)
+        work.dying[end - since] = -np.expm1(-this_month)
     alive = 0.0
     for month in range(1, end + 1):
         other = -np.expm1(-work.hazards[OTHER_CAUSE, month])

@@ -25,15 +25,15 @@ from crcflow.numerics.compiled import helper
 RECURRENCE, OTHER_CAUSE, AFTER_RECURRENCE = range(len(TRANSITIONS))
 _NEWTON_STEPS, _NEWTON_GAP = 100, 1e-7  # it rises steadily; one more step squares the gap
 _CLINICAL = SUBGROUPS[:: len(BIOMARKERS)]
-_BAND = np.array([BANDS.index(own["age"]) for own in _CLINICAL])
+_BAND = np.array([BANDS.index(group["age"]) for group in _CLINICAL])
 AGES = np.array(BANDS)[_BAND] + 2.5
 COVARIATE_VALUES = np.column_stack(
     [
         AGES - REFERENCE_AGE,
         _BAND[:, None] == np.arange(1, len(BANDS)),
         [
-            (own["nodes"] == "10_or_more", own["pt"] == 4, own["side"] == "left")
-            for own in _CLINICAL
+            (group["nodes"] == "10_or_more", group["pt"] == 4, group["side"] == "left")
+            for group in _CLINICAL
         ],
     ]
 )
@@ -68,8 +68,8 @@ class Groups(NamedTuple):
 
 def groups_of(sets: Array, design: Design) -> Groups:
     family, shape, level = (
-        np.stack(own, axis=-1)
-        for own in zip(*(_wait(sets, name) for name in TRANSITIONS), strict=True)
+        np.stack(part, axis=-1)
+        for part in zip(*(_wait(sets, name) for name in TRANSITIONS), strict=True)
     )
     early = np.column_stack([sets[f"early_death_{age}"] for age in BANDS])[:, _BAND]
     treated = np.column_stack(
@@ -105,7 +105,7 @@ def last_months(ages: Array) -> Array:
 def _wait(sets: Array, name: str) -> tuple[Array, Array, Array]:
     """The Gompertz rate is the hazard at time 0. For the rest it is 1 over the scale."""
     family, shape = sets[f"{name}_distribution"].astype(np.int64), sets[f"{name}_shape"]
-    slopes = np.column_stack([sets[f"{name}_{own}"] for own in COVARIATES])
+    slopes = np.column_stack([sets[f"{name}_{covariate}"] for covariate in COVARIATES])
     if name == "recurrence":
         slopes[:, list(COVARIATES).index("pt4")] *= sets["pt4_update"]
     on_hazard = np.isin(
@@ -131,11 +131,13 @@ def fill_hazards(groups: Groups, index: int, group: int, hazards: Array, levels:
 
     `levels` says what `hazards` already holds, and starts as NaN.
     """
-    for own in range(3):
+    for transition in range(3):
         curve = Curve(
-            groups.family[index, own], groups.shape[index, own], groups.level[index, group, own]
+            groups.family[index, transition],
+            groups.shape[index, transition],
+            groups.level[index, group, transition],
         )
-        change, row = curve.level - levels[own], hazards[own]
+        change, row = curve.level - levels[transition], hazards[transition]
         if abs(change) < 10 and curve.family in (WEIBULL, GOMPERTZ):
             factor = np.exp(change)
             for month in range(len(row) if change else 0):
@@ -145,7 +147,7 @@ def fill_hazards(groups: Groups, index: int, group: int, hazards: Array, levels:
             for month in range(1, len(row)):
                 total = -log_survival(curve, float(month))[0]
                 row[month], before = total - before, total
-        levels[own] = curve.level
+        levels[transition] = curve.level
     if groups.pooled[index]:
         _unpool(hazards[RECURRENCE], groups.untreated[index], groups.mix[group])
         levels[RECURRENCE] = np.nan
@@ -189,15 +191,17 @@ def outcomes_of(ledger: Array, sets: Array, design: Design) -> dict[str, Array]:
         "alive": alive,
     }
     months = [month for month in CURVE_MONTHS if month <= design.months]
-    values = {f"{name}_{month}": own[:, month] for name, own in curves.items() for month in months}
-    values |= {name: own[:, -1] for name, own in curves.items()}
+    values = {
+        f"{name}_{month}": curve[:, month] for name, curve in curves.items() for month in months
+    }
+    values |= {name: curve[:, -1] for name, curve in curves.items()}
     values |= {
         "early_death": totals[:, -1, column.EARLY_DEATHS],
         "other_death": totals[:, -1, column.OTHER_DEATHS],
         "life_years": np.trapezoid(alive, axis=1) / 12,
         "treated": np.full(len(sets), design.shares[..., 1:].sum()),
     }
-    return {name: own.copy() for name, own in values.items()} | _first_month(sets)
+    return {name: value.copy() for name, value in values.items()} | _first_month(sets)
 
 
 def _first_month(sets: Array) -> dict[str, Array]:
@@ -206,6 +210,8 @@ def _first_month(sets: Array) -> dict[str, Array]:
     level = level[:, :: len(AGES) // len(BANDS)]
     chances = np.empty_like(level)
     for code in np.unique(family):
-        own, rows = FAMILIES[DISTRIBUTIONS[code]], family == code
-        chances[rows] = own.law(own.clock(shape[rows], np.ones(1))[:, None] + level[rows])
-    return {f"other_cause_{age}": own for age, own in zip(BANDS, chances.T, strict=True)}
+        distribution, rows = FAMILIES[DISTRIBUTIONS[code]], family == code
+        chances[rows] = distribution.law(
+            distribution.clock(shape[rows], np.ones(1))[:, None] + level[rows]
+        )
+    return {f"other_cause_{age}": chance for age, chance in zip(BANDS, chances.T, strict=True)}

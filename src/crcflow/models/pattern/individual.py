@@ -28,16 +28,16 @@ _SUBGROUP, _FIRST_EVENT, _WHICH, _DEATH, _CAUSE = range(5)  # slots of a patient
 def run(sets: Array, design: Design, people: int, seeds: Array) -> Simulated:
     parts, spreads = [], []
     for start in range(0, len(sets), _CHUNK):
-        own = sets[start : start + _CHUNK]
+        chunk = sets[start : start + _CHUNK]
         groups, ledger = (
-            groups_of(own, design),
-            np.zeros((len(own), design.months + 1, column.COLUMNS)),
+            groups_of(chunk, design),
+            np.zeros((len(chunk), design.months + 1, column.COLUMNS)),
         )
         _simulate(groups, design.recurrence_at == "middle", people, seeds[start:], ledger)
         ledger[..., [column.FREE, column.RECURRED]] = ledger[
             ..., [column.FREE, column.RECURRED]
         ].cumsum(axis=1)
-        parts.append(outcomes_of(ledger / people, own, design))
+        parts.append(outcomes_of(ledger / people, chunk, design))
         spreads.append(_spread_of_life_years(ledger / people))
     values = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     counted = [name for name in values if not name.startswith(("treated", "other_cause"))]
@@ -87,11 +87,11 @@ def _first_event(
     left = exponential(stream, _FIRST_EVENT)
     ledger[0, column.FREE] += 1
     for month in range(1, len(ledger)):
-        own = ratio * hazards[RECURRENCE, month]
-        total = own + (early if month <= EARLY_MONTHS else hazards[OTHER_CAUSE, month])
+        hazard = ratio * hazards[RECURRENCE, month]
+        total = hazard + (early if month <= EARLY_MONTHS else hazards[OTHER_CAUSE, month])
         left -= total
         if left < 0 or month == last:
-            recurs = left < 0 and uniform(stream, _WHICH) * total < own
+            recurs = left < 0 and uniform(stream, _WHICH) * total < hazard
             death = column.EARLY_DEATHS if month <= EARLY_MONTHS else column.OTHER_DEATHS
             ledger[month, column.FREE] -= 1
             ledger[month, column.RECURRENCES if recurs else death] += 1
@@ -106,15 +106,15 @@ def _after_recurrence(
     left = exponential(stream, _DEATH)
     ledger[start, column.RECURRED] += 1
     for month in range(start, len(ledger)):
-        own, other = (
+        hazard, other = (
             hazards[AFTER_RECURRENCE, month - start],
             hazards[OTHER_CAUSE, month] * (month > start),
         )
         if midway:
-            own = (own + hazards[AFTER_RECURRENCE, month - start + 1]) / 2
-        left -= max(own, other)
+            hazard = (hazard + hazards[AFTER_RECURRENCE, month - start + 1]) / 2
+        left -= max(hazard, other)
         if left < 0 or month == last:
-            of_cancer = left < 0 and uniform(stream, _CAUSE) * np.expm1(-own) < np.expm1(-other)
+            of_cancer = left < 0 and uniform(stream, _CAUSE) * np.expm1(-hazard) < np.expm1(-other)
             ledger[month, column.RECURRED] -= 1
             ledger[month, column.CANCER_DEATHS if of_cancer else column.OTHER_DEATHS] += 1
             return

@@ -24,7 +24,7 @@ def _items(sets: Array, design: Design) -> Columns:
         "cancer_deaths": table[column.CANCER_DEATHS, :, 1:],
     }
     starts = np.arange(0, design.months, 12)
-    items = {name: np.add.reduceat(own, starts, axis=1) for name, own in by_month.items()}
+    items = {name: np.add.reduceat(amounts, starts, axis=1) for name, amounts in by_month.items()}
     first_year = np.broadcast_to(starts == 0, (len(sets), len(starts)))
     return items | {name: share * first_year for name, share in _at_diagnosis(design).items()}
 

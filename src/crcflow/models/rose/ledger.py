@@ -19,7 +19,7 @@ def run(arms: Sequence[tuple[Array, Design]], people: int, seeds: Array) -> list
     tables = np.zeros((len(arms), len(seeds), len(ITEMS), YEARS))
     for (sets, design), table in zip(arms, tables, strict=True):
         _simulate(sets, design.plan, people, seeds, table)
-    return [dict(zip(ITEMS, own.swapaxes(0, 1) / people, strict=True)) for own in tables]
+    return [dict(zip(ITEMS, table.swapaxes(0, 1) / people, strict=True)) for table in tables]
 
 
 @kernel

@@ -29,8 +29,8 @@ class Cohort:
         return dict(zip(STATES, np.bincount(self.finding, minlength=3).tolist(), strict=True))
 
     def only(self, chosen: Array) -> "Cohort":
-        own = {name: replace(c, values=c.values[chosen]) for name, c in self.covariates.items()}
-        return Cohort(self.last_clear[chosen], self.last_visit[chosen], self.finding[chosen], own)
+        kept = {name: replace(c, values=c.values[chosen]) for name, c in self.covariates.items()}
+        return Cohort(self.last_clear[chosen], self.last_visit[chosen], self.finding[chosen], kept)
 
 
 def observe(onset: Array, wait: Array, visits: Array) -> Cohort:

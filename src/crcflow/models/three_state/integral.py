@@ -26,7 +26,7 @@ EITHER = -1  # as a finding: the adenoma began, whatever became of it
 _UNRESOLVED = 1e-4  # the most that the null rules may give; the error is about 1,000 times less
 _FAR = 25.0  # the integral stops where exp(-s) has fallen by this many logs
 _WHOLE_GAP = -1  # as a node: what the integral needs to know of its two ends
-_ROW, _COLUMN = (tuple(own.tolist()) for own in np.tril_indices(4))
+_ROW, _COLUMN = (tuple(indices.tolist()) for indices in np.tril_indices(4))
 
 _LANES = 32
 _NUMBERS = (

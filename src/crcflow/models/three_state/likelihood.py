@@ -33,7 +33,7 @@ class _Group(NamedTuple):
     design: Array
 
     def only(self, chosen: Array) -> "_Group":
-        return _Group(self.finding, *(own.compress(chosen, axis=-1) for own in self[1:]))
+        return _Group(self.finding, *(part.compress(chosen, axis=-1) for part in self[1:]))
 
 
 @dataclass(frozen=True)
@@ -72,13 +72,17 @@ class ThreeStateLikelihood:
     @cached_property
     def _quantities(self) -> Array:
         """Whose each coordinate is: a wait's shape or level, or the share that never progress."""
-        counts = [n for own in self.regressions for n in (own.shapes, own.size - own.shapes)]
+        counts = [
+            n
+            for regression in self.regressions
+            for n in (regression.shapes, regression.size - regression.shapes)
+        ]
         return np.repeat(np.arange(5), [*counts, self.specification.never_progress])
 
     @cached_property
     def _groups(self) -> list[_Group]:
         never = np.ones((self.people, int(self.specification.never_progress)))
-        design = np.hstack([*(own.design for own in self.regressions), never])
+        design = np.hstack([*(regression.design for regression in self.regressions), never])
         cohort, unit, groups = self.cohort, self.regressions[0].time_unit, []
         for finding in (AF, AA, CRC):
             found = np.flatnonzero(cohort.finding == finding)

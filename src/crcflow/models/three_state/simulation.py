@@ -101,7 +101,7 @@ class Truth:
 
     @property
     def values(self) -> Mapping[str, float]:
-        return {own.coefficient: own.value for own in self.parameters.values()}
+        return {true.coefficient: true.value for true in self.parameters.values()}
 
     def cohort(self, people: int, schedule: Schedule, seed: int) -> Cohort:
         """With one standard normal covariate."""

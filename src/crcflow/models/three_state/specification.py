@@ -30,7 +30,7 @@ class Specification:
         return self.first if transition == "first" else self.second
 
     def covariates(self, transition: str) -> list[str]:
-        return [name for own, name in self.terms if own == transition]
+        return [name for wait, name in self.terms if wait == transition]
 
     def with_distribution(self, transition: str, name: str) -> Self:
         return replace(self, first=name) if transition == "first" else replace(self, second=name)
@@ -61,9 +61,9 @@ class Specification:
     ) -> Wait:
         """`values` are by the names that a fit gives its coefficients."""
         name = self.distribution(transition)
-        family, own = FAMILIES[name], [covariates[c] for c in self.covariates(transition)]
-        slopes = [values[f"{transition}[{term}]"] for covariate in own for term in covariate.terms]
-        effects: Array = design_matrix(own, people) @ np.array(slopes)
+        family, used = FAMILIES[name], [covariates[c] for c in self.covariates(transition)]
+        slopes = [values[f"{transition}[{term}]"] for covariate in used for term in covariate.terms]
+        effects: Array = design_matrix(used, people) @ np.array(slopes)
         shape = values[f"{transition}.{family.shape}"] if family.shape else 0.0
         spared = self.never_progress and transition == "second"
         never = float(expit(values[NEVER_PROGRESS])) if spared else 0.0

@@ -80,10 +80,10 @@ def agreement(points: pd.DataFrame, lines: pd.DataFrame, labels: Labels) -> Draw
     for ax, line in zip(axes, lines.itertuples(), strict=True):
         rows = points[points["plot"] == line.plot]
         scale, unit = labels.scale(rows["outcome"].iloc[0]), labels.unit(rows["outcome"].iloc[0])
-        for outcome, own in rows.groupby("outcome", sort=False):
+        for outcome, of_outcome in rows.groupby("outcome", sort=False):
             look, (x, y, low, high) = (
                 looks[outcome],
-                scale * own[["predicted", *_OBSERVED]].T.to_numpy(),
+                scale * of_outcome[["predicted", *_OBSERVED]].T.to_numpy(),
             )
             ax.vlines(x, low, high, color=look.color, linewidth=0.7)
             ax.plot(

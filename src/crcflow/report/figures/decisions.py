@@ -58,8 +58,8 @@ class Words:
 def plane(draws: Draws, table: pd.DataFrame, words: Words) -> Drawn:
     figure, (ax,) = panels(1, 1, 3.6)
     gains = [
-        own.sub(own.iloc[:, 0], axis=0).iloc[:: -(-len(own) // _CLOUD)]
-        for own in (draws.qalys, draws.cost)
+        totals.sub(totals.iloc[:, 0], axis=0).iloc[:: -(-len(totals) // _CLOUD)]
+        for totals in (draws.qalys, draws.cost)
     ]
     for name, look in words.looks.items():
         ax.plot(gains[0][name], gains[1][name], ".", color=look.color, alpha=0.45, ms=3.2, mew=0)
@@ -104,8 +104,8 @@ def _draw_strategies(
     efficient = table[status == EFFICIENT].sort_values(x)
     ax.plot(efficient[x], efficient[y], color=BLACK, linewidth=0.9, label="Efficient frontier")
     for name, look in words.looks.items():
-        own = table[table["strategy"] == name]
-        ax.plot(own[x], own[y], look.marker, color=look.color, ms=6, label=words.strategies[name])
+        row = table[table["strategy"] == name]
+        ax.plot(row[x], row[y], look.marker, color=look.color, ms=6, label=words.strategies[name])
 
 
 def acceptability(table: pd.DataFrame, words: Words) -> Drawn:
@@ -120,10 +120,10 @@ def acceptability(table: pd.DataFrame, words: Words) -> Drawn:
         label="Highest expected net benefit",
     )
     for name, look in words.looks.items():
-        own = table[table["strategy"] == name]
+        curve = table[table["strategy"] == name]
         left.plot(
-            own["threshold"],
-            100 * own["probability"],
+            curve["threshold"],
+            100 * curve["probability"],
             color=look.color,
             ls=look.line,
             label=words.strategies[name],
@@ -168,7 +168,7 @@ def search(candidates: pd.DataFrame, winners: pd.DataFrame, resource: str) -> Dr
     groups = list(candidates.groupby("group", sort=False))
     figure, axes = panels(len(groups), 3, 3.3 if len(groups) == 1 else 1.9, sharey="row")
     for ax, (group, rows) in zip(axes, groups, strict=True):
-        own, efficient = (
+        best, efficient = (
             winners[winners["group"] == group],
             rows[rows["status"] == EFFICIENT].sort_values("resource"),
         )
@@ -188,17 +188,21 @@ def search(candidates: pd.DataFrame, winners: pd.DataFrame, resource: str) -> Dr
             label="Efficient frontier",
         )
         ax.vlines(
-            own["fresh_resource"], 1000 * own["low"], 1000 * own["high"], color=BLUE, linewidth=0.9
+            best["fresh_resource"],
+            1000 * best["low"],
+            1000 * best["high"],
+            color=BLUE,
+            linewidth=0.9,
         )
         ax.plot(
-            own["fresh_resource"],
-            1000 * own["fresh_gain"],
+            best["fresh_resource"],
+            1000 * best["fresh_gain"],
             "o",
             color=BLUE,
             ms=3.5,
             label="Winners, scored afresh",
         )
-        ax.plot(own["fresh_resource"].iloc[0], 0, "s", color=VERMILION, ms=5, label=GUIDELINE)
+        ax.plot(best["fresh_resource"].iloc[0], 0, "s", color=VERMILION, ms=5, label=GUIDELINE)
         ax.set_title(wrapped(group, 28) if len(groups) > 1 else "")
     benefit = BENEFITS[winners["benefit"].iloc[0]]
     figure.supylabel(f"{benefit} for each 1,000, more than the guideline", fontsize=8)

@@ -18,9 +18,9 @@ def timelines(people: People, labels: Labels) -> Drawn:
         spans = rows.groupby("patient")["years"].agg(["min", "max"])
         ax.hlines(spans.index, *spans.clip(upper=end).T.to_numpy(), color=LIGHT, linewidth=7)
         milestones = rows.groupby("milestone", sort=False)
-        for order, ((milestone, own), look) in enumerate(zip(milestones, cycle(SERIES))):
-            years = own["years"].where(own["years"] <= end)
-            y = own["patient"] + _APART * (order - (len(milestones) - 1) / 2)
+        for order, ((milestone, reached), look) in enumerate(zip(milestones, cycle(SERIES))):
+            years = reached["years"].where(reached["years"] <= end)
+            y = reached["patient"] + _APART * (order - (len(milestones) - 1) / 2)
             ax.plot(years, y, look.marker, color=look.color, ms=2.8, label=milestone)
         beyond = spans.index[spans["max"] > end]
         ax.plot([end] * len(beyond), beyond, ">", color=GREY, markersize=4)
@@ -39,10 +39,10 @@ def states(people: People, labels: Labels) -> Drawn:
     groups = list(table.groupby("sets", sort=False))
     figure, axes = panels(len(groups), 2, 2.6, sharex=True, sharey=True)
     for ax, (name, rows) in zip(axes, groups, strict=True):
-        for (state, own), look in zip(rows.groupby("state", sort=False), cycle(SERIES)):
+        for (state, curve), look in zip(rows.groupby("state", sort=False), cycle(SERIES)):
             sns.lineplot(
-                x=own["years"],
-                y=100 * own["share"],
+                x=curve["years"],
+                y=100 * curve["share"],
                 ax=ax,
                 color=look.color,
                 linestyle=look.line,

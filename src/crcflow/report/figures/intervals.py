@@ -63,11 +63,11 @@ def draw_intervals(ax: Axes, rows: pd.DataFrame, looks: Mapping[str, Look], zero
     shown = [name for name in looks if (rows["series"] == name).any()]
     offsets = (np.arange(len(shown)) - (len(shown) - 1) / 2) * 0.8 / len(shown)
     for name, offset in zip(shown, offsets, strict=True):
-        own, look = rows[rows["series"] == name], looks[name]
-        y = own["row"].map(names.index) + offset
-        if "low" in own:
-            ax.hlines(y, own["low"], own["high"], color=look.color, linewidth=1.1)
-        ax.plot(own["value"], y, look.marker, color=look.color, markersize=3.8, label=name)
+        points, look = rows[rows["series"] == name], looks[name]
+        y = points["row"].map(names.index) + offset
+        if "low" in points:
+            ax.hlines(y, points["low"], points["high"], color=look.color, linewidth=1.1)
+        ax.plot(points["value"], y, look.marker, color=look.color, markersize=3.8, label=name)
     for band in range(0, len(names), 2):
         ax.axhspan(band - 0.5, band + 0.5, color="#f3f3f3", linewidth=0, zorder=0)
     if zero:

@@ -27,16 +27,16 @@ def densities(
     samplers = {method: sets[method] for method in SAMPLERS if method in sets}
     tables = {}
     for ax, (name, prior) in zip(axes, priors.items(), strict=True):
-        values = np.concatenate([own.columns[name] for own in samplers.values()])
+        values = np.concatenate([posterior.columns[name] for posterior in samplers.values()])
         low, high = min(prior.low, values.min()), max(prior.high, values.max())
         spaced = np.geomspace if prior.distribution.startswith("log") else np.linspace
         narrow = np.ptp(prior.level(np.quantile(values, [0.1, 0.9]))) < 0.4
         edges = spaced(low, high, _BINS * (3 if narrow else 1) + 1)
         heights = {"prior": np.diff(prior.level(edges))}
         ax.stairs(heights["prior"], edges, fill=True, color=LIGHT, label="Prior")
-        for method, own in samplers.items():
+        for method, sampled in samplers.items():
             heights[method] = np.histogram(
-                own.columns[name], edges, weights=own.weights / own.weights.sum()
+                sampled.columns[name], edges, weights=sampled.weights / sampled.weights.sum()
             )[0]
             look, label = BY_METHOD[method], f"Posterior ({labels.method[method]})"
             ax.stairs(

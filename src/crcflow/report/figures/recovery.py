@@ -35,8 +35,8 @@ def recovery(table: pd.DataFrame, labels: Labels) -> Drawn:
         "Interval's high over\nits low (median)": (rows.assign(value=width), WIDEST),
     }
     figure, axes = panels(3, 3, 0.9 + 0.22 * rows["row"].nunique(), sharey=True)
-    for ax, (label, (own, mark)) in zip(axes, measures.items(), strict=True):
-        draw_intervals(ax, own, looks, zero=False)
+    for ax, (label, (points, mark)) in zip(axes, measures.items(), strict=True):
+        draw_intervals(ax, points, looks, zero=False)
         ax.axvline(mark, color=GREY, linewidth=0.8, zorder=1)
         ax.set_xlabel(label)
     axes[2].set_xscale("log")

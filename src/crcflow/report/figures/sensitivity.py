@@ -96,7 +96,9 @@ def sobol(table: pd.DataFrame, labels: Labels) -> Drawn:
     ends = {"value": "", "low": "_low", "high": "_high"}
     data = pd.concat(
         pd.DataFrame(
-            rows | {"series": name} | {end: 100 * shown[kind + own] for end, own in ends.items()}
+            rows
+            | {"series": name}
+            | {end: 100 * shown[kind + suffix] for end, suffix in ends.items()}
         )
         for kind, name in kinds.items()
     )

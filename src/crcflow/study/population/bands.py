@@ -83,14 +83,16 @@ def _read(
     reasons = {
         "of totals, notes or unknown age": notes | ~spans.each(bool) | np.isin(sex, ["", "both"]),
         "of the other sex": ~np.isin(sex, sexes),
-        "of other ages": ~spans.each(lambda own: bool(own and own.within(request.ages))),
+        "of other ages": ~spans.each(
+            lambda age_span: bool(age_span and age_span.within(request.ages))
+        ),
     }
     chosen = np.flatnonzero(~np.any(list(reasons.values()), axis=0))
     groups = 2 * spans.codes[chosen] + (sex[chosen] == sexes[0])
     strata = [n for n in layout.strata if _varies(sheet.column(n).codes[chosen], groups)]
     implied = request.by_year and "year" in layout.fields and layout.fields["year"] not in strata
     strata = [*strata, layout.fields["year"]] if implied else strata
-    found: dict[str, Strata] = {own: defaultdict(list) for own in sexes}
+    found: dict[str, Strata] = {sex: defaultdict(list) for sex in sexes}
     seen: dict[tuple[str, Stratum, Span], int] = {}
     for row, band in zip(chosen.tolist(), _bands(layout, chosen, spans, request.keys), strict=True):
         stratum = tuple((sheet.columns[n], sheet.column(n)[row]) for n in strata)
@@ -100,20 +102,20 @@ def _read(
                 f"{band.place}: {sex[row]} aged {age} come twice. {_choice(layout, other, row)}"
             )
         found[sex[row]][stratum].append(band)
-    every = sorted({stratum for own in found.values() for stratum in own})
-    for own, by_stratum in found.items():
-        if "sex" in layout.fields and own not in sex:
+    every = sorted({stratum for strata in found.values() for stratum in strata})
+    for sex_name, by_stratum in found.items():
+        if "sex" in layout.fields and sex_name not in sex:
             words = sheet.column(layout.fields["sex"]).labelled().present[:_NAMED]
             raise InputError(
-                f"{sheet.place}: no row has {own}. Its sexes are {listed(map(repr, words))}. Write "
+                f"{sheet.place}: no row has {sex_name}. Its sexes are {listed(map(repr, words))}. Write "
                 "men and women, male and female, or 1 and 2; or name a file for each sex."
             )
-        found[own] = {key: _once_each(by_stratum[key], own, request) for key in every}
+        found[sex_name] = {key: _once_each(by_stratum[key], sex_name, request) for key in every}
         whole: dict[Stratum, list[Band]] = defaultdict(list, {} if every else {(): []})
-        for key, bands in found[own].items():
+        for key, bands in found[sex_name].items():
             whole[key[: len(key) - implied]] += bands
         for key, bands in whole.items():
-            _require_ages(layout, bands, own, key, request.ages)
+            _require_ages(layout, bands, sex_name, key, request.ages)
     _describe(layout, request, found, reasons)
     return found
 
@@ -132,7 +134,7 @@ def _bands(layout: Layout, rows: Array, spans: Spans, asked: Sequence[str]) -> I
     noted = {name: sheet[name] for name in asked if name in sheet.columns}
     noted |= {"year": sheet.column(layout.fields["year"])} if "year" in layout.fields else {}
     for n, row in enumerate(rows.tolist()):
-        values = {name: own[n] for name, own in numbers.items() if 0 <= own[n] < np.inf}
+        values = {name: column[n] for name, column in numbers.items() if 0 <= column[n] < np.inf}
         cells = {name: sheet.column(position)[n] for name, position in fields.items()}
         yield Band(
             sheet.at(n),
@@ -140,7 +142,7 @@ def _bands(layout: Layout, rows: Array, spans: Spans, asked: Sequence[str]) -> I
             spans[row],
             values,
             cells,
-            {name: own[n] for name, own in noted.items()},
+            {name: column[n] for name, column in noted.items()},
         )
 
 
@@ -187,7 +189,9 @@ def _once_each(bands: Sequence[Band], sex: str, request: Request) -> list[Band]:
         if len(free) < len(ages):
             age = next(age for age in ages if age in taken)
             gaps = [
-                own for own in bands if not request.usable(own) and free[0] in own.span.within(ages)
+                band
+                for band in bands
+                if not request.usable(band) and free[0] in band.span.within(ages)
             ]
             if gaps:  # a total cannot stand in for one of its parts
                 _once_each(gaps, sex, request)
@@ -218,7 +222,7 @@ def _describe(
     layout: Layout, request: Request, found: Mapping[str, Strata], reasons: Mapping[str, Array]
 ) -> None:
     sheet = layout.sheet
-    bands = [band for strata in found.values() for own in strata.values() for band in own]
+    bands = [band for strata in found.values() for bands in strata.values() for band in bands]
     accounted = np.unique([band.row for band in bands])
     used, left = len(accounted), Counter[str]()
     # A row that holds several ages or sexes is counted by the part that came nearest to use.
@@ -233,9 +237,9 @@ def _describe(
     places = {"age": layout.age} | {name: layout.fields[name] for name in bands[0].cells}
     headings = {name: sheet.headings[position] for name, position in places.items()}
     renamed = [
-        f"'{own}' as {name}"
-        for name, own in headings.items()
-        if own.lower() not in (name, f"{name}_low")
+        f"'{heading}' as {name}"
+        for name, heading in headings.items()
+        if heading.lower() not in (name, f"{name}_low")
     ]
     sentences = [
         f"{request.kind.name} of {listed(found)}. {used:,} of {counted(sheet.size, 'row')} used"

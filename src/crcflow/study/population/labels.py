@@ -69,21 +69,21 @@ def age_of(text: str) -> Span | int | None:
 
 def spans_of(ages: Collection[Span | int], heading: str = "") -> dict[Span | int, Span]:
     """What each of a column's ages stands for, beside the others."""
-    bands = [own for own in ages if isinstance(own, Span)]
-    closed = [own for own in bands if own.high is not None and own.high > own.low]
-    numbers = sorted(own for own in ages if isinstance(own, int))
-    spans: dict[Span | int, Span] = {own: own for own in bands}
-    if 2 * len({own.high for own in closed} & {own.low for own in closed}) > len(closed):
-        spans |= {own: Span(own.low, own.high - 1) for own in closed if own.high}  # 0-1, 1-2
+    bands = [age for age in ages if isinstance(age, Span)]
+    closed = [band for band in bands if band.high is not None and band.high > band.low]
+    numbers = sorted(age for age in ages if isinstance(age, int))
+    spans: dict[Span | int, Span] = {band: band for band in bands}
+    if 2 * len({band.high for band in closed} & {band.low for band in closed}) > len(closed):
+        spans |= {band: Span(band.low, band.high - 1) for band in closed if band.high}  # 0-1, 1-2
     if not bands and are_group_numbers(numbers):
         return spans | _groups(numbers, heading)
-    spans |= {own: Span(own, own) for own in numbers}
-    starts = [own for own in numbers if own >= 5]
-    if len(starts) > 1 and not any(own % 5 for own in starts):
-        step = min(later - own for own, later in pairwise(starts))
+    spans |= {age: Span(age, age) for age in numbers}
+    starts = [age for age in numbers if age >= 5]
+    if len(starts) > 1 and not any(start % 5 for start in starts):
+        step = min(later - start for start, later in pairwise(starts))
         ends = zip(numbers, [*numbers[1:], numbers[-1] + step], strict=True)
-        spans |= {own: Span(own, min(own + step, end) - 1) for own, end in ends}
-    elif numbers and closed and numbers[-1] - 1 == max(own.high or 0 for own in closed):
+        spans |= {start: Span(start, min(start + step, end) - 1) for start, end in ends}
+    elif numbers and closed and numbers[-1] - 1 == max(band.high or 0 for band in closed):
         spans[numbers[-1]] = Span(numbers[-1], None)  # as CI5's N85 follows N80_84
     return spans
 

@@ -83,14 +83,16 @@ def read_layout(root: Path, table: TableFile, kind: Kind, needs_sex: bool) -> La
     sheet = read_sheet(path, form, table.sheet)
     wanted, fields = table.wanted, search.fields(sheet.headings)
     if search.missing(sheet.headings, fields):
-        early = {name: own for name, own in wanted.items() if column_name(name) in sheet.columns}
+        early = {
+            name: values for name, values in wanted.items() if column_name(name) in sheet.columns
+        }
         headings = _headings(sheet.headings)
         sheet, fields = _as_rows(sheet.where(early), headings), search.fields_across(headings)
     names = {name: search.named(name, sheet.headings, fields) for name in wanted}
-    sheet = sheet.where({names[name] or name: own for name, own in wanted.items()})
+    sheet = sheet.where({names[name] or name: values for name, values in wanted.items()})
     for position in fields.values():
         sheet.position(sheet.headings[position])  # which refuses a column that is there twice
-    strata = [sheet.position(names[name] or name) for name, own in wanted.items() if own[1:]]
+    strata = [sheet.position(names[name] or name) for name, values in wanted.items() if values[1:]]
     return Layout(sheet, fields, strata)
 
 
@@ -102,8 +104,8 @@ class _Search(NamedTuple):
     def lacking(self, cells: Sequence[str]) -> list[str]:
         missing = self.missing(cells, self.fields(cells))
         headings = _headings(cells) if missing else []
-        if any(own.tags for own in headings):
-            tagged = [own for own in headings if own.tags and not _is_key(own.name)]
+        if any(heading.tags for heading in headings):
+            tagged = [heading for heading in headings if heading.tags and not _is_key(heading.name)]
             twice = ["year"] * (len(set(tagged)) < len(tagged))
             across = self.missing(_names(headings), self.fields_across(headings)) or twice
             return min(across, missing, key=len)
@@ -111,30 +113,30 @@ class _Search(NamedTuple):
 
     def fields(self, cells: Sequence[str], labels: Iterable[str] = ()) -> dict[str, int]:
         """`labels` are columns that cannot be measures."""
-        kind, own = self.kind, self.table.columns
-        found = {key: _position(cells, re.escape(column_name(n)), n) for key, n in own.items()}
+        kind, named = self.kind, self.table.columns
+        found = {key: _position(cells, re.escape(column_name(n)), n) for key, n in named.items()}
         free = ["" if n in found.values() else cell for n, cell in enumerate(cells)]
         for key, pattern in _KEYS.items():
-            if key not in own and not (
-                key.startswith("age") and "age" in own and key != "age_high"
+            if key not in named and not (
+                key.startswith("age") and "age" in named and key != "age_high"
             ):
                 found[key] = _first(_position(free, key, key), _position(free, pattern))
         free = ["" if cell in labels else cell for cell in free]
-        found |= {key: _position(free, key, key) for key in kind.other_names if key not in own}
+        found |= {key: _position(free, key, key) for key in kind.other_names if key not in named}
         if not self._is_enough(found):
             for key, pattern in kind.other_names.items():
-                if key not in own:
+                if key not in named:
                     found[key] = _first(found[key], _position(free, pattern))
-        if not self._is_enough(found) and not own.keys() & kind.other_names:
+        if not self._is_enough(found) and not named.keys() & kind.other_names:
             (only, *others), *more = kind.recipes
             if kind.indicators or not (others or more):
                 found["value" if kind.indicators else only] = _position(free, _VALUE)
         return {key: position for key, position in found.items() if position is not None}
 
     def fields_across(self, headings: Sequence[_Heading]) -> dict[str, int]:
-        by_age = any(key == "age" for own in headings for key, _ in own.tags)
+        by_age = any(key == "age" for heading in headings for key, _ in heading.tags)
         return self.fields(
-            _names(headings), [own.name for own in headings if by_age and not own.tags]
+            _names(headings), [heading.name for heading in headings if by_age and not heading.tags]
         )
 
     def missing(self, cells: Sequence[str], fields: Mapping[str, int]) -> list[str]:
@@ -145,7 +147,7 @@ class _Search(NamedTuple):
         missing += ["sex"] * ("sex" not in given and (self.needs_sex or side_by_side))
         missing += ["age"] * (not given & {"age", "age_low"})
         if "value" not in given:
-            unmet = [[name for name in own if name not in given] for own in self.kind.recipes]
+            unmet = [[name for name in recipe if name not in given] for recipe in self.kind.recipes]
             missing += sorted(unmet, key=len)[0]
         return missing + [n for n in self.table.where if not self.named(n, names, fields)]
 
@@ -157,11 +159,13 @@ class _Search(NamedTuple):
         return cells[fields[key]] if key in fields else None
 
     def _is_enough(self, found: Mapping[str, int | None]) -> bool:
-        return any(all(found.get(key) is not None for key in own) for own in self.kind.recipes)
+        return any(
+            all(found.get(key) is not None for key in recipe) for recipe in self.kind.recipes
+        )
 
 
 def _first(*positions: int | None) -> int | None:
-    return next((own for own in positions if own is not None), None)
+    return next((position for position in positions if position is not None), None)
 
 
 def _position(cells: Sequence[str], pattern: str, exact: str | None = None) -> int | None:
@@ -177,7 +181,7 @@ def _position(cells: Sequence[str], pattern: str, exact: str | None = None) -> i
 
 
 def _is_key(name: str) -> bool:
-    return any(_position([name], f"{key}|{own}") == 0 for key, own in _KEYS.items())
+    return any(_position([name], f"{key}|{spellings}") == 0 for key, spellings in _KEYS.items())
 
 
 def _joined(above: list[str], cells: list[str]) -> list[str]:
@@ -214,34 +218,36 @@ def _headings(cells: Sequence[str]) -> list[_Heading]:
             tags, name = [("age", name)], ""
         headings.append(_Heading(name) if _is_key(name) else _Heading(name, tuple(tags)))
     kinds = [
-        tuple(key for key, _ in own.tags) for own in headings if ("sex", "both") not in own.tags
+        tuple(key for key, _ in heading.tags)
+        for heading in headings
+        if ("sex", "both") not in heading.tags
     ]
     usual = max(filter(None, kinds), key=kinds.count, default=None)
     return [
-        own if tuple(key for key, _ in own.tags) in (usual, ()) else _Heading(cell)
-        for own, cell in zip(headings, cells, strict=True)
+        heading if tuple(key for key, _ in heading.tags) in (usual, ()) else _Heading(cell)
+        for heading, cell in zip(headings, cells, strict=True)
     ]
 
 
 def _names(headings: Sequence[_Heading]) -> list[str]:
     """The columns, once those with tags are turned into rows."""
-    tags = (key for own in headings for key, _ in own.tags)
-    names = (own.name or "value" for own in headings if own.name or own.tags)
+    tags = (key for heading in headings for key, _ in heading.tags)
+    names = (heading.name or "value" for heading in headings if heading.name or heading.tags)
     return list(dict.fromkeys([*names, *tags]))
 
 
 def _as_rows(sheet: Sheet, headings: Sequence[_Heading]) -> Sheet:
     blocks: dict[tuple[tuple[str, str], ...], dict[str, int]] = {}
-    for position, own in enumerate(headings):
-        if own.tags:
-            blocks.setdefault(own.tags, {})[own.name or "value"] = position
+    for position, heading in enumerate(headings):
+        if heading.tags:
+            blocks.setdefault(heading.tags, {})[heading.name or "value"] = position
     names = _names(headings)
 
     def part(name: str, tags: tuple[tuple[str, str], ...]) -> Column:
         block = blocks[tags]
         if name in block:
             return sheet.column(block[name])
-        shared = [n for n, own in enumerate(headings) if own == _Heading(name)]
+        shared = [n for n, heading in enumerate(headings) if heading == _Heading(name)]
         if name in dict(tags) or not shared:
             return Column.repeated(dict(tags).get(name, ""), len(sheet))
         # Tables that stand side by side may each have their own ages.

@@ -46,7 +46,7 @@ def read_life_table(root: Path, source: TableFile | FilesBySex, ages: range) -> 
         )
         for sex, strata in read_bands(root, source, request).items()
     }
-    alive = (f"{math.prod(1 - q for q in own):.1%} of {sex}" for sex, own in chances.items())
+    alive = (f"{math.prod(1 - q for q in by_age):.1%} of {sex}" for sex, by_age in chances.items())
     UNDERSTOOD.info(f"{listed(source.files)}: {listed(alive)} live from {ages[0]} to {ages.stop}.")
     return list(chances.values())
 
@@ -62,7 +62,7 @@ def _by_age(strata: Strata, sex: str, ages: range, table: TableFile) -> list[flo
             )
         for age in band.span.within(ages):
             found[age].append(band)
-    asked = {word_key(str(own)) for values in table.wanted.values() for own in values}
+    asked = {word_key(str(value)) for values in table.wanted.values() for value in values}
     for age, bands in found.items():
         years = [band.keys.get("year", "") for band in bands]
         unasked = len(set(years)) > 1 and not asked.issuperset(map(word_key, years))
@@ -80,13 +80,13 @@ def _by_age(strata: Strata, sex: str, ages: range, table: TableFile) -> list[flo
 def _pooled(bands: Sequence[Band]) -> float:
     if all(map(_is_counted, bands)):
         deaths, years = (
-            math.fsum(own.values[n] for own in bands) for n in ("deaths", "person_years")
+            math.fsum(band.values[n] for band in bands) for n in ("deaths", "person_years")
         )
         return -math.expm1(-deaths / years)
     chances = [_chance(band) or 0.0 for band in bands]
     if len(chances) == 1:
         return chances[0]
-    return -math.expm1(math.fsum(math.log1p(-own) for own in chances) / len(chances))
+    return -math.expm1(math.fsum(math.log1p(-chance) for chance in chances) / len(chances))
 
 
 def _is_counted(band: Band) -> bool:

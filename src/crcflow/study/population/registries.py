@@ -69,7 +69,7 @@ def read_incidence(
         at_risk, how = _person_years(table.file, _five_yearly(years[sex], "person_years", ages))
         if not at_risk.all() or (counts > _HIGHEST_RATE * at_risk).any():
             age = ages[WIDTH * int(np.argmax(counts >= _HIGHEST_RATE * at_risk))]
-            band = next(own for own in next(iter(strata.values())) if own.span.low == age)
+            band = next(band for band in next(iter(strata.values())) if band.span.low == age)
             raise InputError(
                 f"{band.place}: over 5% a year would get cancer. Give person-years in full, not in "
                 "thousands, and check that no columns are swapped."
@@ -84,8 +84,8 @@ def read_incidence(
             f"{table.file}: {sex} have {counts.sum():,.0f} cases in {at_risk.sum():,.0f} "
             f"person-years, {1e5 * counts.sum() / at_risk.sum():.1f} per 100,000.{added}"
         )
-        for age, *own in zip(ages[::WIDTH], counts.tolist(), at_risk.tolist(), strict=True):
-            yield Incidence(sex, age, *own)
+        for age, *totals in zip(ages[::WIDTH], counts.tolist(), at_risk.tolist(), strict=True):
+            yield Incidence(sex, age, *totals)
 
 
 def _read(
@@ -96,7 +96,9 @@ def _read(
     ages: range,
     keys: Sequence[str],
 ) -> dict[str, Strata]:
-    kind = Kind(name, [measures], {own: _NAMES[own] for own in measures}, _HINT, headless=_CI5)
+    kind = Kind(
+        name, [measures], {measure: _NAMES[measure] for measure in measures}, _HINT, headless=_CI5
+    )
     request = Request(
         kind, ages, lambda band: len(band.values) == len(measures), _ADVICE, keys=keys
     )
@@ -111,7 +113,9 @@ def _require_same_people(files: str, *tables: Mapping[str, Strata]) -> None:
     """As far as both tables say: the same years, and the same of whatever else was chosen."""
     found: list[dict[str, set[str]]] = [defaultdict(set) for _ in tables]
     for values, table in zip(found, tables, strict=True):
-        for band in (band for strata in table.values() for own in strata.values() for band in own):
+        for band in (
+            band for strata in table.values() for bands in strata.values() for band in bands
+        ):
             for name, value in band.keys.items():
                 values[name].update(_parts(value))
     for name, ours in found[0].items():
@@ -135,7 +139,7 @@ def _five_yearly(strata: Strata, measure: str, ages: range) -> Counts:
         parts = defaultdict(list)
         for band in bands:
             parts[_start(band, ages)].append(band.values[measure])
-        totals[stratum] = np.array([math.fsum(own) for own in parts.values()])
+        totals[stratum] = np.array([math.fsum(values) for values in parts.values()])
     return totals
 
 
@@ -152,8 +156,8 @@ def _start(band: Band, ages: range) -> int:
 
 def _refuse_totals(file: str, cases: Counts) -> None:
     whole = np.sum(list(cases.values()), axis=0)
-    for stratum, own in cases.items():
-        if len(cases) > 2 and np.count_nonzero(own) > 1 and (2 * own == whole).all():
+    for stratum, counts in cases.items():
+        if len(cases) > 2 and np.count_nonzero(counts) > 1 and (2 * counts == whole).all():
             raise InputError(
                 f"{file}: {_named([stratum])} is the total of the others, so each case would count "
                 "twice. List only it in `where`, or only them."
@@ -165,25 +169,25 @@ def _person_years(file: str, years: Counts) -> tuple[Array, str]:
     once = []
     for name, _ in next(iter(years)):
         groups = defaultdict(list)
-        for stratum, own in years.items():
-            groups[tuple(pair for pair in stratum if pair[0] != name)].append(own)
-        alike = all(np.allclose(own, own[0], rtol=0.01) for own in groups.values())
+        for stratum, exposure in years.items():
+            groups[tuple(pair for pair in stratum if pair[0] != name)].append(exposure)
+        alike = all(np.allclose(group, group[0], rtol=0.01) for group in groups.values())
         if _is_site(name) and not alike:
             raise InputError(
                 f"{file}: its person-years differ by {name}, though those rows should be of the "
                 "same people. Give each the whole population's."
             )
         values = {dict(stratum)[name] for stratum in years}
-        if len(parts := [own for value in values for own in _parts(value)]) > len(set(parts)):
+        if len(parts := [part for value in values for part in _parts(value)]) > len(set(parts)):
             raise InputError(
                 f"{file}: {name} {listed(sorted(values))} overlap. List each year once."
             )
         dated = all(re.fullmatch(r"(19|20)\d\d(-\d+)?", value) for value in values)
-        equal = not any(np.ptp(own, axis=0).any() for own in groups.values())
+        equal = not any(np.ptp(group, axis=0).any() for group in groups.values())
         shared = _is_site(name) or (equal and not _OTHER_PEOPLE.search(name))
         once += [name] * bool(shared and not dated)
-        pick = (lambda own: own[0]) if name in once else (lambda own: np.sum(own, axis=0))
-        years = {stratum: pick(own) for stratum, own in groups.items()}
+        pick = (lambda group: group[0]) if name in once else (lambda group: np.sum(group, axis=0))
+        years = {stratum: pick(group) for stratum, group in groups.items()}
     return years[()], f", with the same people at risk for each {listed(once)}" if once else ""
 
 
@@ -191,4 +195,4 @@ def _named(strata: Sequence[Stratum]) -> str:
     values: Mapping[str, dict[str, None]] = defaultdict(dict)
     for name, value in (pair for stratum in strata for pair in stratum):
         values[name][value] = None
-    return "; ".join(f"{name} {listed(own)}" for name, own in values.items())
+    return "; ".join(f"{name} {listed(names)}" for name, names in values.items())

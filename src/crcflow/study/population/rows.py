@@ -41,11 +41,11 @@ def spans_by_row(layout: Layout) -> Spans:
     ages = [
         age_of(text) if count else None for text, count in zip(lows.texts, lows.counts, strict=True)
     ]
-    if "age_high" in fields and not all(isinstance(own, Span | None) for own in ages):
+    if "age_high" in fields and not all(isinstance(age, Span | None) for age in ages):
         return _between(sheet, ages, lows, sheet.column(fields["age_high"]))
-    present = {own for own in ages if own is not None}
+    present = {age for age in ages if age is not None}
     spans = spans_of(present, sheet.headings[position])
-    numbers = [own for own in present if isinstance(own, int)]
+    numbers = [age for age in present if isinstance(age, int)]
     if len(numbers) == len(present) and are_group_numbers(numbers):
         years = sheet.numbers(fields["person_years"], True) if "person_years" in fields else 0
         last = lows.among([str(_UNKNOWN_AGE)]) & (_UNKNOWN_AGE not in spans)
@@ -54,7 +54,7 @@ def spans_by_row(layout: Layout) -> Spans:
                 f"{sheet.place}: its age groups are numbered, but not as CI5 or SEER*Stat numbers "
                 "them. Export it with labels, such as 40-44."
             )
-    return Spans([None if own is None else spans.get(own) for own in ages], lows.codes)
+    return Spans([None if age is None else spans.get(age) for age in ages], lows.codes)
 
 
 def _between(sheet: Sheet, ages: Sequence[Span | int | None], lows: Column, highs: Column) -> Spans:
@@ -95,7 +95,7 @@ def one_indicator(layout: Layout, kind: Kind) -> Layout:
         return layout
     sheet, fields = layout.sheet, dict(layout.fields)
     columns = [
-        sheet.column(n) for n, own in enumerate(sheet.columns) if re.fullmatch(_INDICATOR, own)
+        sheet.column(n) for n, name in enumerate(sheet.columns) if re.fullmatch(_INDICATOR, name)
     ]
     for measure, pattern in kind.indicators.items():
         for column in columns or [Column.repeated(sheet.title, len(sheet))]:

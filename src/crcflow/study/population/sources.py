@@ -21,7 +21,9 @@ class TableFile(Schema):
 
     @property
     def wanted(self) -> dict[str, list[str | int]]:
-        return {name: own if isinstance(own, list) else [own] for name, own in self.where.items()}
+        return {
+            name: kept if isinstance(kept, list) else [kept] for name, kept in self.where.items()
+        }
 
     @property
     def files(self) -> list[str]:

@@ -106,7 +106,7 @@ class Audit:
         chosen = np.flatnonzero(wrong)
         at = chosen if rows is None else rows[chosen]
         for n, row, number in zip(
-            *(own.tolist() for own in (chosen, at, self.sheet.rows[at])), strict=True
+            *(column.tolist() for column in (chosen, at, self.sheet.rows[at])), strict=True
         ):
             who = "" if self._ids is None else self._ids[row]
             why = detail if isinstance(detail, str) else detail(n)
@@ -122,13 +122,13 @@ class Audit:
     def settle(self, omit_invalid: bool) -> None:
         """Puts the problems in order. Raises InputError unless they may be left out."""
         self.problems.sort(key=lambda problem: problem.row)
-        faults = [own for own in self.problems if own.kind != MISSED]
+        faults = [problem for problem in self.problems if problem.kind != MISSED]
         if self.lost.all():
             raise self._refusal(faults or self.problems, "No person's records can be used.")
         lost = {
-            own.row if own.omitted == "row" else own.person
-            for own in faults
-            if own.omitted != "visit"
+            fault.row if fault.omitted == "row" else fault.person
+            for fault in faults
+            if fault.omitted != "visit"
         }
         stray = are_stray(len(lost), len(self.lost))
         share = f"{min(len(lost) / len(self.lost), 1):.0%} of the patients"
@@ -143,10 +143,12 @@ class Audit:
     def describe(self, used: int, summary: str, covariates: Iterable[Covariate]) -> None:
         lines = [f"{used:,} of {counted(self.sheet.size, 'row')} used. {summary}"]
         lines += omission_notes(self.problems)
-        for own in covariates:
-            if own.levels:
-                levels = (f"{level} {count:,}" for level, count in own.counts.items())
-                lines.append(f"{own.name}: {', '.join(levels)}. The reference is {own.levels[0]}.")
+        for covariate in covariates:
+            if covariate.levels:
+                levels = (f"{level} {count:,}" for level, count in covariate.counts.items())
+                lines.append(
+                    f"{covariate.name}: {', '.join(levels)}. The reference is {covariate.levels[0]}."
+                )
         for line in lines:
             UNDERSTOOD.info(f"{self.sheet.place}: {line}")
 
@@ -175,11 +177,15 @@ def first_rows(groups: Array, count: int) -> Array:
 
 
 def omission_notes(problems: Sequence[Problem]) -> list[str]:
-    missed = Counter(own.omitted for own in problems if own.kind == MISSED)
-    problems = [own for own in problems if own.kind != MISSED]
+    missed = Counter(problem.omitted for problem in problems if problem.kind == MISSED)
+    problems = [problem for problem in problems if problem.kind != MISSED]
     people = {problem.person for problem in problems if problem.omitted == "person"}
-    problems = list({(own.row, own.omitted == "row" or own): own for own in problems}.values())
-    others = Counter(own.omitted for own in problems if own.person not in people)
+    problems = list(
+        {
+            (problem.row, problem.omitted == "row" or problem): problem for problem in problems
+        }.values()
+    )
+    others = Counter(problem.omitted for problem in problems if problem.person not in people)
     parts = [counted(len(people), "person", "people")] * bool(people)
     parts += [counted(count, f"other {unit}" if people else unit) for unit, count in others.items()]
     notes = [f"Left out as invalid: {listed(parts)}."] if parts else []

@@ -32,7 +32,7 @@ def covariate_columns(
     with located("reference"):
         for name in references:
             require_known("covariate", name, names)
-    return [CovariateColumn(audit, own, references.get(column_name(own))) for own in covariates]
+    return [CovariateColumn(audit, name, references.get(column_name(name))) for name in covariates]
 
 
 class CovariateColumn:
@@ -139,7 +139,7 @@ def _near_twins(name: str, texts: Iterable[str]) -> Iterator[str]:
     alike = defaultdict(list)
     for text in texts:
         alike[_PUNCTUATION.sub("", word_key(text)) or text].append(text)
-    for twins in (own for own in alike.values() if own[1:]):
+    for twins in (spellings for spellings in alike.values() if spellings[1:]):
         named = f"{name}: {listed(map(repr, twins))} differ only by"
         if len(set(map(level_key, twins))) == 1:
             yield f"{named} letter case, and are taken as one level."

@@ -81,7 +81,9 @@ class Readings:
         kinds = np.zeros_like(states)
         if tests:
             kinds = tests.column.lookup({name: n for n, name in enumerate(self.tests)})
-            tests.refuse(tested & (kinds < 0), lambda own: unknown("test", own.lower(), self.tests))
+            tests.refuse(
+                tested & (kinds < 0), lambda cell: unknown("test", cell.lower(), self.tests)
+            )
         return np.where(tested, 2 + self.alive * (1 + kinds) + states, 1 + states)
 
     def state_of(self, readings: Array) -> Array:
@@ -102,7 +104,7 @@ class Readings:
         while len(at):
             going = follows[at + 1] & (possible > 0)
             at, before = at[going] + 1, possible[going]
-            later = (own * (before >> state & 1) for state, own in enumerate(following))
+            later = (reachable * (before >> state & 1) for state, reachable in enumerate(following))
             possible = np.bitwise_or.reduce(list(later)) & allowed[visits.seen[at]]
             wrong[at] = possible == 0
         return wrong
@@ -128,27 +130,30 @@ def read_panel(
     )
     missed = states.blank & (everyone.seen < 0)
     advice = " For the file's own words, use --states."
-    states.refuse(everyone.seen < 0, lambda own: unknown("state", own.lower(), codes) + advice)
+    states.refuse(everyone.seen < 0, lambda cell: unknown("state", cell.lower(), codes) + advice)
     everyone = everyone._replace(seen=readings.of(everyone.seen, tests))
     sound = ~missed
-    for own in filter(None, (states, tests, times)):
-        audit.flag_cells(own, sound, "invalid visit", "time: " * (own is times))
-        sound &= ~own.wrong
+    for column_cells in filter(None, (states, tests, times)):
+        audit.flag_cells(column_cells, sound, "invalid visit", "time: " * (column_cells is times))
+        sound &= ~column_cells.wrong
     absent = flag_missed(audit, missed, everyone.row)
     order = time_order(everyone.person, everyone.time)
     visits = _checked(audit, everyone.only(order[sound[order]]), readings, absent, times)
     columns = covariate_columns(audit, reading, covariates)
-    given = [own.by_row(order) if changing else own.by_person()[audit.person] for own in columns]
+    given = [
+        column.by_row(order) if changing else column.by_person()[audit.person] for column in columns
+    ]
     audit.settle(reading.omit_invalid)
 
     visits = visits.only(~audit.lost[visits.person])
     first = np.append(np.flatnonzero(~visits.follows), len(visits.row))
-    fixed, changed = _covariates(audit, columns, [own[visits.row] for own in given], first)
+    fixed, changed = _covariates(audit, columns, [values[visits.row] for values in given], first)
     state = readings.state_of(visits.seen)
     state[state == readings.alive] = -1
     panel = Panel(first, visits.time, state, visits.seen, readings.chances, fixed, changed)
     counts = (
-        f"{np.sum(state == n):,} in state {own}" for n, own in enumerate(readings.structure.states)
+        f"{np.sum(state == n):,} in state {name}"
+        for n, name in enumerate(readings.structure.states)
     )
     summary = (
         f"{counted(len(panel), 'person', 'people')}, from time {visits.time.min():g} to "

@@ -35,33 +35,33 @@ def read_patients(
 ) -> Patients:
     """`parsers` has a key of the reading's columns for each that is read."""
     places = {key: sheet.position(getattr(reading.columns, key)) for key in parsers}
-    audit, times = Audit.of_rows(sheet), [key for key, own in parsers.items() if own in TIMES]
+    audit, times = Audit.of_rows(sheet), [key for key, parser in parsers.items() if parser in TIMES]
     cells = {key: Cells(sheet, place) for key, place in places.items()}
     cells |= zip(times, time_cells(audit, [places[key] for key in times], reading), strict=True)
     columns = covariate_columns(audit, reading, covariates)
     values, sound = {}, np.ones(len(sheet), bool)
-    for key, own in cells.items():
-        values[key] = parsers[key](own)
-        audit.flag_cells(own, sound, "invalid value", f"{own.name}: ")
-        sound &= ~own.wrong
+    for key, column_cells in cells.items():
+        values[key] = parsers[key](column_cells)
+        audit.flag_cells(column_cells, sound, "invalid value", f"{column_cells.name}: ")
+        sound &= ~column_cells.wrong
     for wrong, why in clashes(values):
         audit.flag(wrong & sound, "invalid value", why)
         sound &= ~wrong
     given = [column.by_person() for column in columns]
     audit.settle(reading.omit_invalid)
     kept = ~audit.lost
-    values = {key: own[kept] for key, own in values.items()}
-    found = {c.name: c.covariate(own[kept]) for c, own in zip(columns, given, strict=True)}
+    values = {key: column[kept] for key, column in values.items()}
+    found = {c.name: c.covariate(column[kept]) for c, column in zip(columns, given, strict=True)}
     moments = np.concatenate([values[key] for key in times])
     moments = moments[np.isfinite(moments)]
     if "entry" not in values:
         caution_of_day_numbers(audit, moments)
     totals = [
-        f"{cells[key].name}: {counted(int(own.sum()), 'patient')}."
-        for key, own in values.items()
-        if own.dtype == bool
+        f"{cells[key].name}: {counted(int(column.sum()), 'patient')}."
+        for key, column in values.items()
+        if column.dtype == bool
     ]
     summary = " ".join([f"Times run from {moments.min():g} to {moments.max():g}.", *totals])
     audit.describe(int(kept.sum()), summary, found.values())
-    values = {key: own.astype(float) for key, own in values.items()}
+    values = {key: column.astype(float) for key, column in values.items()}
     return Patients(values, found, audit.problems, audit.cautions)

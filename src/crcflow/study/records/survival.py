@@ -64,7 +64,7 @@ def read_survival(source: Any, reading: SurvivalReading, covariates: Sequence[st
         "right": end_if_any,
     }
     sheet = open_records(source, needing(names.values()))
-    parsers = {key: own for key, own in parsers.items() if key in names}
+    parsers = {key: parser for key, parser in parsers.items() if key in names}
     patients = read_patients(sheet, reading, parsers, covariates, _clashes)
     if "entry" in names:
         return patients
@@ -100,7 +100,7 @@ def _unused_entries(sheet: Sheet, used: Sequence[str], ending: str) -> Iterator[
     for position, name in enumerate(sheet.columns):
         if _ENTRY.fullmatch(name) and name not in map(column_name, used):
             pair = sheet.column(position), sheet[ending]
-            starts, ends = (read_numbers(own, sheet.notation, False)[0] for own in pair)
+            starts, ends = (read_numbers(column, sheet.notation, False)[0] for column in pair)
             if np.mean(starts > ends) < 0.5 and not (starts == 0).all():
                 yield (
                     f"The column {name} is not used. If patients came under observation only then, "

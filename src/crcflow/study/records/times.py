@@ -55,11 +55,11 @@ def time_cells(
     unit, counted = DAYS[reading.unit_of_dates] if dated else 1, []
     if not dated and _are_day_numbers(origins):
         unit = DAYS[reading.unit_of_day_numbers]
-    for place, own in zip(places, moments, strict=False):
-        if (stranded := np.isnan(origins) & ~np.isnan(own)).any():
+    for place, moment in zip(places, moments, strict=False):
+        if (stranded := np.isnan(origins) & ~np.isnan(moment)).any():
             row = int(stranded.argmax())
             raise InputError(f"{sheet.at(row)}: {name} is missing, so its times have no start.")
-        counted.append(Cells(sheet, place, (own - origins) / unit))
+        counted.append(Cells(sheet, place, (moment - origins) / unit))
     return counted
 
 
@@ -81,14 +81,18 @@ def _have_day_numbers(sheet: Sheet, places: Sequence[int]) -> bool:
     if "baseline" not in sheet.columns or not places or sheet.position("baseline") in places:
         return False
     columns = map(sheet.column, (sheet.position("baseline"), *places))
-    return all(_are_day_numbers(read_numbers(own, sheet.notation, False)[0]) for own in columns)
+    return all(
+        _are_day_numbers(read_numbers(column, sheet.notation, False)[0]) for column in columns
+    )
 
 
 def _are_dates(columns: Sequence[Cells]) -> bool:
     some = [
         text
-        for own in columns
-        for text in own.column.distinct.take(own.column.codes[~own.blank][:_SAMPLED]).to_pylist()
+        for cells in columns
+        for text in cells.column.distinct.take(
+            cells.column.codes[~cells.blank][:_SAMPLED]
+        ).to_pylist()
     ]
     return 2 * sum(map(is_date, some)) > len(some)
 
@@ -105,9 +109,9 @@ def _require_numbers(baseline: Cells, values: Array) -> None:
 def _days(columns: Sequence[Cells]) -> list[Array]:
     """By column and row: the date as a number of days, or NaN."""
     sheet = columns[0].sheet
-    given = [own.column.only(~own.blank & ~own.column.marked("inf")) for own in columns]
+    given = [cells.column.only(~cells.blank & ~cells.column.marked("inf")) for cells in columns]
     with located(sheet.place):
-        day_first = day_comes_first({text for own in given for text in own.present})
+        day_first = day_comes_first({text for column in given for text in column.present})
     found = []
     for cells, column in zip(columns, given, strict=True):
         days = np.full(len(column.distinct), np.nan)
@@ -124,8 +128,8 @@ def _days(columns: Sequence[Cells]) -> list[Array]:
 def _origins(audit: Audit, moments: Sequence[Array], name: str | None) -> Array:
     """By row: the person's earliest moment. A column with this name may give only one."""
     origins = np.full(len(audit.lost), np.nan)
-    for own in moments:
-        np.fmin.at(origins, audit.person, own)
+    for moment in moments:
+        np.fmin.at(origins, audit.person, moment)
     if name and (other := moments[0] > origins[audit.person]).any():
         raise InputError(
             f"{audit.sheet.at(int(other.argmax()))}: {name} differs from this person's other rows. "

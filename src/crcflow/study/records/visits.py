@@ -20,7 +20,7 @@ class Schedule(NamedTuple):
     def only(self, chosen: Array) -> Self:
         if chosen.dtype == bool and chosen.all():
             return self
-        return type(self)(*(own[chosen] for own in self))
+        return type(self)(*(column[chosen] for column in self))
 
     def in_order(self) -> Self:
         return self.only(time_order(self.person, self.time))

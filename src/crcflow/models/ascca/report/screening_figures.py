@@ -27,17 +27,17 @@ def incidence(table: pd.DataFrame, lines: Sequence[Line], labels: Labels) -> Dra
     keys = list(dict.fromkeys(key for key, *_ in lines))
     figure, axes = panels(len(keys), 2, 3.1, sharey=True)
     for ax, key in zip(axes, keys, strict=True):
-        own = [(variant, arm) for panel, variant, arm in lines if panel == key]
-        looks = zip([("base", UNSCREENED), *own], cycle([OBSERVED, *SERIES]), strict=False)
+        in_panel = [(variant, arm) for panel, variant, arm in lines if panel == key]
+        looks = zip([("base", UNSCREENED), *in_panel], cycle([OBSERVED, *SERIES]), strict=False)
         for (variant, arm), look in looks:
             rows = curves.loc[[(variant, arm)]].sort_values("age")
             name = labels.arm[arm] + f" ({labels.variant[variant]})" * (variant != "base")
-            name = name.removeprefix(f"{labels.arm[own[0][1]]}, ")
+            name = name.removeprefix(f"{labels.arm[in_panel[0][1]]}, ")
             ax.plot(rows["age"], rows["best"], look.line, color=look.color, label=wrapped(name, 60))
-            if arm in (UNSCREENED, own[0][1]):
+            if arm in (UNSCREENED, in_panel[0][1]):
                 band: dict[str, Any] = {"color": look.color, "alpha": 0.15, "linewidth": 0}
                 ax.fill_between(rows["age"], rows["low"], rows["high"], **band)
-        ax.set(title=wrapped(labels.arm[own[0][1]], 40), xlabel="Age (years)")
+        ax.set(title=wrapped(labels.arm[in_panel[0][1]], 40), xlabel="Age (years)")
         ax.set(ylabel=f"Incidence ({RATE})", xlim=(_YOUNGEST_SHOWN, LAST_AGE))
         ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22), fontsize=6.5)
     axes[0].set_ylim(0)

@@ -55,11 +55,11 @@ def read_standard(root: Path, source: TableFile | FilesBySex) -> list[list[float
         _STANDARD, _AGES, lambda band: bool(band.values), "Give a weight of 0 or more."
     )
     weights = np.zeros((len(SEXES), len(_AGES)))
-    for own, strata in zip(weights, read_bands(root, source, request).values(), strict=True):
+    for of_sex, strata in zip(weights, read_bands(root, source, request).values(), strict=True):
         for band in (band for bands in strata.values() for band in bands):
             low, high = band.span
             width = (LAST_AGE if high is None else high + 1) - low
-            own[np.array(band.span.within(_AGES)) - FIRST_AGE] += band.values["weight"] / width
+            of_sex[np.array(band.span.within(_AGES)) - FIRST_AGE] += band.values["weight"] / width
     if not weights.sum(axis=1).all():
         raise InputError(
             f"{root / source.files[0]}: give each sex a weight above 0 from age 20 to 89."
@@ -86,7 +86,7 @@ def read_sites(root: Path, table: TableFile) -> list[list[float]]:
             raise InputError(
                 f"{root / table.file}: the shares of {origin} sum to {total:g}. Make them sum to 1."
             )
-    return [(own / own.sum()).ravel().tolist() for own in shares]
+    return [(of_origin / of_origin.sum()).ravel().tolist() for of_origin in shares]
 
 
 def read_registry(root: Path, registry: Registry, arm: str) -> Iterator[TargetRow]:

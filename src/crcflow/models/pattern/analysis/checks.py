@@ -62,11 +62,14 @@ def check_cohort(
         registry.untreated
     )
     observed = {"recurrence": samples(registry)["recurrence"], "death": survival}
-    waits = [own.wait(survival) for own in transitions.values()]
-    levels, ages = np.column_stack([own.levels for own in waits]), values["age"][registry.untreated]
+    waits = [transition.wait(survival) for transition in transitions.values()]
+    levels, ages = (
+        np.column_stack([wait.levels for wait in waits]),
+        values["age"][registry.untreated],
+    )
     shared = (
-        np.array([[own.family.code for own in waits]]),
-        np.array([[own.shape for own in waits]]),
+        np.array([[wait.family.code for wait in waits]]),
+        np.array([[wait.shape for wait in waits]]),
     )
     chances, tables = early[registry.band[registry.untreated]], {}
     for covariate, level, chosen in _subgroups(survival):
@@ -122,15 +125,18 @@ def _risks(wait: Wait, entry: float, times: Array) -> Array:
 def _subgroups(sample: Sample) -> Iterator[tuple[str, str, Array]]:
     """Age is cut at 70, as in the paper, and any other number at its median."""
     yield EVERYONE, EVERYONE, np.ones(len(sample.time), bool)
-    for name, own in sample.covariates.items():
+    for name, covariate in sample.covariates.items():
         if name == "age_band" and "age" in sample.covariates:
             continue
-        if own.levels:
-            parts = {level: own.values == code for code, level in enumerate(own.levels)}
-        elif len(distinct := np.unique(own.values)) <= 2:
-            parts = {f"{value:g}": own.values == value for value in distinct}
+        if covariate.levels:
+            parts = {level: covariate.values == code for code, level in enumerate(covariate.levels)}
+        elif len(distinct := np.unique(covariate.values)) <= 2:
+            parts = {f"{value:g}": covariate.values == value for value in distinct}
         else:
-            cut = 0 if name == "age" else np.median(own.values)
+            cut = 0 if name == "age" else np.median(covariate.values)
             shown = f"{REFERENCE_AGE if name == 'age' else cut:g}"
-            parts = {f"up to {shown}": own.values <= cut, f"over {shown}": own.values > cut}
+            parts = {
+                f"up to {shown}": covariate.values <= cut,
+                f"over {shown}": covariate.values > cut,
+            }
         yield from ((name, level, chosen) for level, chosen in parts.items() if chosen.any())

@@ -61,7 +61,7 @@ def estimate(records: PatternRecords, seed: int) -> dict[str, Estimated]:
 
     fits = {"early_death": early}
     for name, transition in transitions.items():
-        own = _estimated(name, transition, refits, derive(seed, name))
+        estimated = _estimated(name, transition, refits, derive(seed, name))
         checks = {
             label: check_transition(
                 transition, sample, records.calibration_month, max(records.months)
@@ -73,13 +73,17 @@ def estimate(records: PatternRecords, seed: int) -> dict[str, Estimated]:
             key: stack({label: c[key] for label, c in checks.items()}, "patients")
             for key in checks["fitted"]
         }
-        fits[name] = replace(own, tables={**own.tables, **tables, "selection": steps[name]})
+        fits[name] = replace(
+            estimated, tables={**estimated.tables, **tables, "selection": steps[name]}
+        )
     summary = {"n": int(registry.untreated.sum()), "failures": [], "notes": []}
     # The fits are used as they were checked: biomarkers share out their hazard, and add nothing.
     as_checked = dict.fromkeys(("pt4_update", "recurrence_pooled"), np.ones(DRAWS + 1))
     fits["cohort"] = Estimated(as_checked, summary, {"subgroups": stack(cohort, "patients")})
     return (
-        fits if records.replace else {name: replace(own, values={}) for name, own in fits.items()}
+        fits
+        if records.replace
+        else {name: replace(estimated, values={}) for name, estimated in fits.items()}
     )
 
 
@@ -95,13 +99,13 @@ def refit(stated: Mapping[str, float], design: Any, people: int, seed: int) -> p
     }
     tables = []
     for name, sample in samples(registry_of(values, list(OWN_COVARIATES), {}, [])).items():
-        used = [own for own in COVARIATES if true[f"{name}_{own}"]]
-        covariates = tuple(dict.fromkeys(_TERMS[own].partition("=")[0] for own in used))
+        used = [covariate for covariate in COVARIATES if true[f"{name}_{covariate}"]]
+        covariates = tuple(dict.fromkeys(_TERMS[covariate].partition("=")[0] for covariate in used))
         distribution = DISTRIBUTIONS[int(true[f"{name}_distribution"])]
         linked = partial(_on_log_scales, name, distribution, used)
         convert = partial(as_parameters, name, distribution)
         fit = fit_survival(sample, distribution, covariates, name)
-        tables.append(recovered(fit, lambda own: linked(convert(own)), linked(true)))  # noqa: B023
+        tables.append(recovered(fit, lambda drawn: linked(convert(drawn)), linked(true)))  # noqa: B023
     return pd.concat(tables)
 
 
@@ -114,7 +118,10 @@ def as_parameters(name: str, distribution: str, coefficients: Columns) -> dict[s
         if gompertz
         else np.exp(-shape if distribution == "lognormal" else shape),
         f"{name}_rate": np.exp(intercept if gompertz else -intercept),
-        **{f"{name}_{own}": coefficients.get(f"{name}[{_TERMS[own]}]", zero) for own in COVARIATES},
+        **{
+            f"{name}_{covariate}": coefficients.get(f"{name}[{_TERMS[covariate]}]", zero)
+            for covariate in COVARIATES
+        },
     }
 
 
@@ -126,7 +133,10 @@ def _on_log_scales(
     return {
         f"{name}_shape": 60 * shape if distribution == "gompertz" else np.log(shape),
         f"{name}_rate": np.log(values[f"{name}_rate"]),
-        **{f"{name}_{own}": values[f"{name}_{own}"] * (10 if own == "age" else 1) for own in used},
+        **{
+            f"{name}_{covariate}": values[f"{name}_{covariate}"] * (10 if covariate == "age" else 1)
+            for covariate in used
+        },
     }
 
 
@@ -139,7 +149,7 @@ def _early_death(registry: Registry, other: Registry | None, seed: int) -> Estim
     values = np.vstack([deaths / people, draws]).T
     omitted = [*registry.omitted, *(other.omitted if other else [])]
     return Estimated(
-        {f"early_death_{age}": own for age, own in zip(BANDS, values, strict=True)},
+        {f"early_death_{age}": drawn for age, drawn in zip(BANDS, values, strict=True)},
         {"n": len(registry), "failures": [], "notes": omission_notes(omitted)},
         {
             "early_death": pd.DataFrame({"age": BANDS, "deaths": deaths, "people": people}),
@@ -154,11 +164,13 @@ def _refits(
     refits = {}
     for outcome, missed in always_missed(checked):
         for name in _BEHIND[outcome]:
-            own = transitions[name]
+            transition = transitions[name]
             for covariate in {missed, "age_band" if missed == "age" else missed} & set(
-                own.covariates
+                transition.covariates
             ):
-                refit = fit_survival(samples(other)[name], own.distribution, own.covariates, name)
+                refit = fit_survival(
+                    samples(other)[name], transition.distribution, transition.covariates, name
+                )
                 if refit.converged:
                     refits[name, covariate] = refit
     return dict(sorted(refits.items(), key=lambda item: item[0]))
@@ -174,12 +186,12 @@ def _estimated(name: str, transition: Transition, refits: Refits, seed: int) -> 
                 f"{term} is updated from {old:.3g} to {new:.3g}, "
                 "so the validation is no longer independent."
             )
-    own = Estimated.of(
+    estimated = Estimated.of(
         fit, lambda drawn: as_parameters(name, transition.distribution, {**drawn, **taken}), seed
     )
     covariates = ", ".join(transition.covariates) or "no covariates"
-    own.summary["notes"] += [
+    estimated.summary["notes"] += [
         f"{TRANSITIONS[name]} is {transition.distribution}, with {covariates}.",
         *notes,
     ]
-    return own
+    return estimated

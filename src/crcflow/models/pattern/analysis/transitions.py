@@ -31,7 +31,7 @@ class Transition:
 
     @property
     def covariates(self) -> tuple[str, ...]:
-        return tuple(own.name for own in regression_of(self.fit).covariates)
+        return tuple(covariate.name for covariate in regression_of(self.fit).covariates)
 
     @property
     def distribution(self) -> str:
@@ -43,7 +43,7 @@ class Transition:
 
     def positions(self, covariate: str) -> list[int]:
         regression = regression_of(self.fit)
-        owners = [own.name for own in regression.covariates for _ in own.terms]
+        owners = [covariate.name for covariate in regression.covariates for _ in covariate.terms]
         return [regression.shapes + 1 + n for n, name in enumerate(owners) if name == covariate]
 
     def updated(self, covariate: str, other: Fit) -> Self:
@@ -61,7 +61,7 @@ def early_counts(registry: Registry) -> tuple[Array, Array]:
     died = died_early(registry)
     known = died | (registry.values["death_time"] > NINETY_DAYS)
     deaths, people = (
-        np.bincount(registry.band[own], minlength=len(BANDS)) for own in (died, known)
+        np.bincount(registry.band[chosen], minlength=len(BANDS)) for chosen in (died, known)
     )
     return np.where(people > 0, deaths, deaths.sum()), np.where(people > 0, people, people.sum())
 
@@ -92,10 +92,11 @@ def choose(
         return fit_survival(sample, distribution, covariates, name)
 
     def best(step: str, covariates: tuple[str, ...]) -> str:
-        fits = {own: fit(own, covariates) for own in DISTRIBUTIONS}
-        chosen = min(fits, key=lambda own: (not fits[own].converged, fits[own].aic))
+        fits = {family: fit(family, covariates) for family in DISTRIBUTIONS}
+        chosen = min(fits, key=lambda family: (not fits[family].converged, fits[family].aic))
         rows.extend(
-            (step, own, f.aic, np.nan, f.converged, own == chosen) for own, f in fits.items()
+            (step, family, f.aic, np.nan, f.converged, family == chosen)
+            for family, f in fits.items()
         )
         return chosen
 
@@ -103,7 +104,8 @@ def choose(
     first = best("distribution", ())
     kept, p_values = forward(tuple(candidates), partial(fit, first), significance)
     rows += [
-        ("covariate", own, np.nan, p, not np.isnan(p), own in kept) for own, p in p_values.items()
+        ("covariate", covariate, np.nan, p, not np.isnan(p), covariate in kept)
+        for covariate, p in p_values.items()
     ]
     final = examine(fit(best("final check", kept), kept))
     columns = ["step", "candidate", "aic", "p_value", "converged", "chosen"]

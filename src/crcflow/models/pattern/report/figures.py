@@ -35,7 +35,7 @@ def risk_groups(table: pd.DataFrame) -> Drawn:
 
 
 def _grid(table: pd.DataFrame) -> tuple[Figure, list[tuple[Axes, str, pd.DataFrame]]]:
-    keys = [(own, name) for own in table["patients"].unique() for name in TRANSITIONS]
+    keys = [(patients, name) for patients in table["patients"].unique() for name in TRANSITIONS]
     figure, axes = panels(len(keys), len(TRANSITIONS), 2.2)
     cells = []
     for ax, (patients, name) in zip(axes, keys, strict=True):

@@ -58,7 +58,11 @@ class PatternRecords(Records):
         return self
 
     def estimated(self) -> dict[str, str]:
-        names = [own.name for own in PARAMETERS if own.name.startswith(tuple(TRANSITIONS))]
+        names = [
+            parameter.name
+            for parameter in PARAMETERS
+            if parameter.name.startswith(tuple(TRANSITIONS))
+        ]
         names += [*(f"early_death_{age}" for age in BANDS), "pt4_update"]
         return dict.fromkeys(names * self.replace, self.registry.name)
 

@@ -65,17 +65,19 @@ class Registry:
     def coded_like(self, other: Self) -> Self:
         """With the other's levels, so that its coefficients apply."""
         covariates = {}
-        for name, own in self.covariates.items():
+        for name, covariate in self.covariates.items():
             levels = other.covariates[name].levels
-            if bool(levels) != bool(own.levels):
+            if bool(levels) != bool(covariate.levels):
                 raise InputError(f"{name} is a number in one file and a category in the other.")
             folded = [level_key(level) for level in levels]
-            for level in (own.levels[code] for code in np.unique(own.values) if levels):
+            for level in (covariate.levels[code] for code in np.unique(covariate.values) if levels):
                 require_known(f"level of {name}", level_key(level), folded)
             codes = np.array(
-                [folded.index(n) if (n := level_key(x)) in folded else -1 for x in own.levels]
+                [folded.index(n) if (n := level_key(x)) in folded else -1 for x in covariate.levels]
             )
-            covariates[name] = Covariate(name, codes[own.values], levels) if levels else own
+            covariates[name] = (
+                Covariate(name, codes[covariate.values], levels) if levels else covariate
+            )
         return replace(self, covariates=covariates)
 
 
@@ -87,12 +89,15 @@ def read_registry(root: Path, file: RegistryFile, candidates: Covariates) -> Reg
     event = partial(happened, event_values=file.event_value)
     parsers: dict[str, Parser] = {"age": _age, "recurrence_time": duration, "recurrence": event}
     parsers |= {"death_time": duration, "death": event}
-    parsers |= {name: own for name, own in _PARSERS.items() if name in candidates}
+    parsers |= {name: parser for name, parser in _PARSERS.items() if name in candidates}
     names = [getattr(file.columns, name) for name in parsers]
     sheet = open_records(root / file.file, needing([*names, *file.where]))
     if column_name(file.columns.treated) in sheet.columns or file.columns.treated != "treated":
         parsers["treated"] = happened
-    where = {name: own if isinstance(own, list) else [own] for name, own in file.where.items()}
+    where = {
+        name: wanted if isinstance(wanted, list) else [wanted]
+        for name, wanted in file.where.items()
+    }
     others = [name for name in candidates if name not in OWN_COVARIATES]
     values, found, omitted, _ = file.patients(root, parsers, _clashes, others, sheet.where(where))
     for name in ("recurrence_time", "death_time"):
@@ -109,7 +114,7 @@ def registry_of(
     others: Mapping[str, Covariate],
     omitted: list[Problem],
 ) -> Registry:
-    own = {
+    built_in = {
         "age": Covariate("age", values["age"] - REFERENCE_AGE),
         "age_band": Covariate("age_band", band_of(values["age"]), tuple(map(str, BANDS))),
     } | {
@@ -117,7 +122,7 @@ def registry_of(
         for name in _LEVELS
         if name in candidates
     }
-    return Registry(values, {name: {**own, **others}[name] for name in candidates}, omitted)
+    return Registry(values, {name: {**built_in, **others}[name] for name in candidates}, omitted)
 
 
 def _age(cells: Cells) -> Array:

@@ -44,7 +44,11 @@ def cautions(cohort: Cohort, fit: Fit) -> list[str]:
 
 def _extremes(cohort: Cohort) -> Iterator[str]:
     """One mistyped value, or a code for "missing", can decide a whole fit."""
-    numeric = {name: own.values for name, own in cohort.covariates.items() if not own.levels}
+    numeric = {
+        name: covariate.values
+        for name, covariate in cohort.covariates.items()
+        if not covariate.levels
+    }
     for name, values in {"The time of the last visit": cohort.last_visit, **numeric}.items():
         low, middle, high = np.quantile(values, [0.1, 0.5, 0.9])
         extreme = values[np.abs(values - middle).argmax()]
@@ -81,9 +85,9 @@ def _covariates(cohort: Cohort, specification: Specification) -> Iterator[str]:
             for what in (what for what, present in needed.items() if not present):
                 yield f"Nobody with {name}={level} had {what}: merge that level, or drop {name}."
     for transition in TRANSITIONS:
-        own = [cohort.covariates[name] for name in specification.covariates(transition)]
-        columns = design_matrix(own, len(cohort))
-        if own and np.linalg.eigvalsh(np.atleast_2d(np.corrcoef(columns.T)))[0] < 1e-8:
+        used = [cohort.covariates[name] for name in specification.covariates(transition)]
+        columns = design_matrix(used, len(cohort))
+        if used and np.linalg.eigvalsh(np.atleast_2d(np.corrcoef(columns.T)))[0] < 1e-8:
             yield f"One of the {transition} covariates follows from the others: drop it."
 
 

@@ -44,11 +44,18 @@ def cancer_share(cohort: Cohort, specification: Specification, point: Array) -> 
     edges = np.quantile(gaps[found], np.arange(1, GAP_GROUPS) / GAP_GROUPS) if found.any() else []
     groups = np.searchsorted(edges, gaps)
     for group in np.unique(groups[found]):
-        own = found & (groups == group)
-        observed, people = np.mean(cohort.finding[own] == CRC), int(own.sum())
+        members = found & (groups == group)
+        observed, people = np.mean(cohort.finding[members] == CRC), int(members.sum())
         limits = wilson_interval(observed, people)
         rows.append(
-            (gaps[own].min(), gaps[own].max(), people, observed, *limits, expected[own].mean())
+            (
+                gaps[members].min(),
+                gaps[members].max(),
+                people,
+                observed,
+                *limits,
+                expected[members].mean(),
+            )
         )
     columns = ["shortest_gap", "longest_gap", "findings", "observed", "low", "high", "expected"]
     return pd.DataFrame(rows, columns=columns)

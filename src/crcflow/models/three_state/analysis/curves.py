@@ -29,8 +29,8 @@ class Waits:
     def stored(
         cls, record: Mapping[str, Any], best: ParameterSets, resampled: ParameterSets
     ) -> Self:
-        own = record["specification"]
-        specification = Specification(**own | {"terms": tuple(map(tuple, own["terms"]))})
+        stored = record["specification"]
+        specification = Specification(**stored | {"terms": tuple(map(tuple, stored["terms"]))})
         values, resamples = (
             [dict(zip(sets.columns, row, strict=True)) for row in sets.points]
             for sets in (best, resampled)

@@ -105,9 +105,11 @@ def _groups(cohort: Cohort, by: str | None) -> Iterator[tuple[str, Cohort]]:
 def _published(published: Published | None, transition: str, people: Cohort) -> Wait | None:
     """For these people, if they have its covariates."""
     terms: dict[str, Array] = {}
-    for name, own in people.covariates.items():
-        levels = {f"{name}={level}": own.values == k for k, level in enumerate(own.levels)}
-        terms |= levels or {name: own.values}
+    for name, covariate in people.covariates.items():
+        levels = {
+            f"{name}={level}": covariate.values == k for k, level in enumerate(covariate.levels)
+        }
+        terms |= levels or {name: covariate.values}
     if published is None or not set(published.specification.covariates(transition)) <= set(terms):
         return None
     return published.wait(transition, terms, len(people))

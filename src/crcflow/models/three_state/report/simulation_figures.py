@@ -49,10 +49,10 @@ def _by_model(
 ) -> None:
     models, sizes = list(rows["model"].unique()), list(rows["people"].unique())
     for place, (size, look) in enumerate(zip(sizes, cycle(SERIES))):
-        own, offset = rows["people"] == size, (place - (len(sizes) - 1) / 2) * 0.7 / len(sizes)
+        of_size, offset = rows["people"] == size, (place - (len(sizes) - 1) / 2) * 0.7 / len(sizes)
         ax.plot(
-            rows.loc[own, "model"].map(models.index) + offset,
-            values[own],
+            rows.loc[of_size, "model"].map(models.index) + offset,
+            values[of_size],
             look.marker,
             color=look.color,
             markersize=5 if hollow else 2.4,

@@ -39,21 +39,23 @@ def incidence(curves: pd.DataFrame, labels: Labels) -> Drawn:
     figure, axes = panels(2, 2, 2.8)
     looks = dict(zip(curves["group"].unique(), cycle(SERIES)))
     for ax, (transition, (title, since)) in zip(axes, _PANELS.items(), strict=True):
-        own = curves[curves["transition"] == transition]
-        for group, rows in own.groupby("group", sort=False):
+        of_wait = curves[curves["transition"] == transition]
+        for group, rows in of_wait.groupby("group", sort=False):
             time, look = rows["time"], looks[group]
             ax.plot(time, 100 * rows["estimate"], look.line, color=look.color, label=group)
             _band(ax, rows, look.color)
             if rows["published"].notna().any():
                 name = "Published estimates"
                 ax.plot(time, 100 * rows["published"], ":", color=BLACK, linewidth=1, label=name)
-        beyond = own.groupby("time")["extrapolated"].all().loc[lambda flags: flags].index
+        beyond = of_wait.groupby("time")["extrapolated"].all().loc[lambda flags: flags].index
         if len(beyond):
             name = "Beyond the data"
-            ax.axvspan(beyond[0], own["time"].max(), color="#eeeeee", lw=0, zorder=0, label=name)
-        ax.set(title=title, xlabel=f"{since} ({labels.time_unit})", xlim=(0, own["time"].max()))
+            ax.axvspan(
+                beyond[0], of_wait["time"].max(), color="#eeeeee", lw=0, zorder=0, label=name
+            )
+        ax.set(title=title, xlabel=f"{since} ({labels.time_unit})", xlim=(0, of_wait["time"].max()))
         ax.set(ylabel="Cumulative incidence (%)", ylim=(0, None))
-        if own["estimate"].isna().all():
+        if of_wait["estimate"].isna().all():
             _say(ax, "Cannot be estimated")
     return _finish(figure, curves, labels)
 

@@ -39,8 +39,12 @@ class Layout:
 
 
 def _id_column(names: VisitColumns, columns: Sequence[str]) -> str:
-    own = column_name(names.id)
-    return "individual" if own == "id" and own not in columns and "individual" in columns else own
+    wanted = column_name(names.id)
+    return (
+        "individual"
+        if wanted == "id" and wanted not in columns and "individual" in columns
+        else wanted
+    )
 
 
 def _wide_columns(sheet: Sheet, names: VisitColumns) -> tuple[list[str], list[str]]:

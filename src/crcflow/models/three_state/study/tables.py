@@ -43,7 +43,7 @@ class Published(NamedTuple):
 
     @property
     def specification(self) -> Specification:
-        terms = tuple((own[1], own[2]) for own in map(_SLOPE.fullmatch, self.values) if own)
+        terms = tuple((match[1], match[2]) for match in map(_SLOPE.fullmatch, self.values) if match)
         return Specification(self.first, self.second, terms, NEVER_PROGRESS in self.values)
 
     def wait(self, transition: str, terms: Mapping[str, Array], people: int) -> Wait:
@@ -104,7 +104,9 @@ class VisitClaim(PublishedNumber):
 
 def read_estimates(path: Path, first: str, second: str) -> dict[str, Estimate]:
     families = zip(TRANSITIONS, (FAMILIES[first], FAMILIES[second]), strict=True)
-    needed = [f"{t}.{name}" for t, own in families for name in (own.shape, own.intercept) if name]
+    needed = [
+        f"{t}.{name}" for t, family in families for name in (family.shape, family.intercept) if name
+    ]
     rows: dict[str, Estimate] = {}
     for place, row in read_rows(path, Estimate).items():
         name = re.sub(r"^[^\[]*", lambda stem: stem[0].lower(), row.parameter)
@@ -123,16 +125,16 @@ def read_truths(path: Path) -> dict[tuple[str, str], Truth]:
     """By scenario and model. Each wait is its row, with its source."""
     found: dict[tuple[str, str], dict[str, TruthRow]] = {}
     for place, row in read_rows(path, TruthRow).items():
-        own = found.setdefault((row.scenario, row.model), {})
-        if row.transition in own:
+        waits = found.setdefault((row.scenario, row.model), {})
+        if row.transition in waits:
             raise InputError(f"{place}: this wait of {row.model} is given twice. Keep one row.")
         if row.transition == "first" and row.never_progress is not None:
             raise InputError(f"{place}: never_progress belongs to the second wait. Move it there.")
-        own[row.transition] = row
-    for (scenario, model), own in found.items():
-        if len(own) < 2:
+        waits[row.transition] = row
+    for (scenario, model), waits in found.items():
+        if len(waits) < 2:
             raise InputError(f"{path}: {model} of scenario {scenario} needs a row for each wait.")
-    return {key: Truth(**own) for key, own in found.items()}
+    return {key: Truth(**waits) for key, waits in found.items()}
 
 
 def read_results(path: Path, truths: Mapping[tuple[str, str], Truth]) -> list[PublishedResult]:
@@ -140,8 +142,12 @@ def read_results(path: Path, truths: Mapping[tuple[str, str], Truth]) -> list[Pu
     for place, row in read_rows(path, PublishedResult).items():
         key = (row.scenario, row.model, row.people, row.parameter)
         with located(place):
-            require_known("scenario", row.scenario, dict.fromkeys(own for own, _ in truths))
-            require_known("model", row.model, [m for own, m in truths if own == row.scenario])
+            require_known(
+                "scenario", row.scenario, dict.fromkeys(scenario for scenario, _ in truths)
+            )
+            require_known(
+                "model", row.model, [m for scenario, m in truths if scenario == row.scenario]
+            )
             if row.parameter:
                 require_known("parameter", row.parameter, truths[key[:2]].parameters)
             if key in rows:

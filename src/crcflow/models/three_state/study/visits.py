@@ -42,8 +42,8 @@ def read_visits(source: Any, reading: VisitReading, covariates: Sequence[str]) -
     audit.settle(reading.omit_invalid)
 
     kept = ~audit.lost
-    found = {c.name: c.covariate(own[kept]) for c, own in zip(columns, given, strict=True)}
-    last_clear, last_visit, finding = (own[kept] for own in endings)
+    found = {c.name: c.covariate(values[kept]) for c, values in zip(columns, given, strict=True)}
+    last_clear, last_visit, finding = (ending[kept] for ending in endings)
     cohort = Cohort(last_clear, last_visit, finding.astype(int), found)
     caution_of_day_numbers(audit, last_visit)
     findings = ", ".join(f"{count:,} {state}" for state, count in cohort.counts.items())

@@ -1,14 +1,16 @@
 """Each example, run as it stands."""
 
 import json
+import os
 import re
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 from pages import Page
-from support import REPORT, ROOT, edit, example, reference_data
+from support import REPORT, ROOT, edit, example
 from tutorials import shell
 
 # Alarid-Escudero et al. 2019: the posterior's mean and its 95% interval.
@@ -60,9 +62,13 @@ def test_every_example_is_run_here():
 
 
 def test_with_its_own_life_table_sick_sicker_is_as_published(tmp_path):
-    source = reference_data("../problems/sick_sicker_mortality.csv")
+    beside = ROOT.parent / "shared/problems/sick_sicker_mortality.csv"
+    if not (source := Path(os.environ.get("CRCFLOW_SICK_SICKER_RATES", beside))).is_file():
+        pytest.skip(
+            "the published death rates are not here: name them in CRCFLOW_SICK_SICKER_RATES"
+        )
     folder = example("sick_sicker", tmp_path)
-    edit(folder / "model.py", '"data/life_table.csv"', repr(str(source)))
+    edit(folder / "model.py", '"data/life_table.csv"', repr(str(source.resolve())))
     edit(folder / "model.py", 'index_col="age")["rate"]', 'index_col="Age")["Total"]')
     shell("crcflow run --cores 2 results/sick_sicker/strategies.csv", folder)
     sets = table(folder, "parameter_sets/mcmc")

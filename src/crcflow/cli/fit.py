@@ -20,7 +20,7 @@ _MAPPED = {"type": pairs, "action": "extend", "default": []}
 def add_to(commands: Any) -> None:
     fit = commands.add_parser("fit", help="estimate a model from patient records")
     models = fit.add_subparsers(required=True, metavar="MODEL")
-    for name, (add_own, purpose, row) in _MODELS.items():
+    for name, (add_flags, purpose, row) in _MODELS.items():
         parser = models.add_parser(
             name,
             help=purpose,
@@ -36,7 +36,7 @@ def add_to(commands: Any) -> None:
         )
         _add_intervals(intervals)
         _add_reading(reading)
-        add_own(model, reading)
+        add_flags(model, reading)
 
 
 def _add_three_state(add: Any, reading: Any) -> None:

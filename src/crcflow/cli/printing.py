@@ -29,7 +29,7 @@ def as_json(result: Fitted) -> str:
 
 
 def as_text(result: Fitted) -> str:
-    heading, tables = _own_parts(result)
+    heading, tables = _heading_and_tables(result)
     blocks = [
         f"{heading}\n"
         f"Log-likelihood {result.log_likelihood:.3f}, AIC {result.aic:.2f}, BIC {result.bic:.2f}. "
@@ -46,7 +46,7 @@ def as_text(result: Fitted) -> str:
     return "\n\n".join(blocks)
 
 
-def _own_parts(result: Fitted) -> tuple[str, dict[str, list[list[str]]]]:
+def _heading_and_tables(result: Fitted) -> tuple[str, dict[str, list[list[str]]]]:
     if isinstance(result, SurvivalFit):
         return f"{result.n:,} patients, {result.events:,} events: {result.distribution}", {}
     if isinstance(result, MultistateFit):

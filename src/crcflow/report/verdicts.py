@@ -72,8 +72,9 @@ def against_the_paper(
     judged = claims["agrees"].dropna().astype(bool)
     independent = claims.loc[judged.index, "independent"].astype(bool)
     points = [
-        f"Of {counted(len(agreed), 'result')} from the paper that {'is' if len(agreed) == 1 else 'are'} "
-        f"{kind}, {counted(agreed.sum(), 'agrees', 'agree')} within tolerance and "
+        f"Of {counted(len(agreed), 'result')} from the paper that "
+        f"{'is' if len(agreed) == 1 else 'are'} {kind}, "
+        f"{counted(agreed.sum(), 'agrees', 'agree')} within tolerance and "
         f"{counted((~agreed).sum(), 'does', 'do')} not."
         for agreed, kind in (
             (judged[independent], "independent"),

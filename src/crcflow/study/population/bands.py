@@ -107,7 +107,8 @@ def _read(
         if "sex" in layout.fields and sex_name not in sex:
             words = sheet.column(layout.fields["sex"]).labelled().present[:_NAMED]
             raise InputError(
-                f"{sheet.place}: no row has {sex_name}. Its sexes are {listed(map(repr, words))}. Write "
+                f"{sheet.place}: no row has {sex_name}. "
+                f"Its sexes are {listed(map(repr, words))}. Write "
                 "men and women, male and female, or 1 and 2; or name a file for each sex."
             )
         found[sex_name] = {key: _once_each(by_stratum[key], sex_name, request) for key in every}

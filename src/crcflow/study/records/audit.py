@@ -147,7 +147,8 @@ class Audit:
             if covariate.levels:
                 levels = (f"{level} {count:,}" for level, count in covariate.counts.items())
                 lines.append(
-                    f"{covariate.name}: {', '.join(levels)}. The reference is {covariate.levels[0]}."
+                    f"{covariate.name}: {', '.join(levels)}. "
+                    f"The reference is {covariate.levels[0]}."
                 )
         for line in lines:
             UNDERSTOOD.info(f"{self.sheet.place}: {line}")

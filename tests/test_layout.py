@@ -29,7 +29,7 @@ def test_there_is_one_set_of_rules():
     rules = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
     names = re.findall(r"^ *rule\b ?(\w*)", rules, re.MULTILINE)
     assert 15 < len(names) < 28
-    assert all(f'plan.task("{name}")' in rules for name in names)
+    assert all(f'plan.params("{name}")' in rules for name in names)
 
 
 @pytest.mark.parametrize("kept", SHIPPED)

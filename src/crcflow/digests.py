@@ -66,5 +66,7 @@ def _parse(source: bytes) -> tuple[str, list[Path]]:
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom) and node.module:
             names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+        elif isinstance(node, ast.Call) and getattr(node.func, "id", "") == "on_first_use":
+            names.append(ast.literal_eval(node.args[0]).rpartition(".")[0])
     digest = hashlib.sha256(ast.dump(tree).encode()).hexdigest()
     return digest, list(filter(None, map(module_file, names)))

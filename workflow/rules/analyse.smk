@@ -8,13 +8,10 @@ rule analyse_sensitivity:
         "logs/{study}/analyse_sensitivity.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(60),
+        **doubling(mem_mb=2000, runtime=60),
     params:
-        task=plan.task("analyse_sensitivity"),
-        digest=plan.digest("analyse_sensitivity"),
+        **plan.params("analyse_sensitivity"),
     script:
         "../scripts/run_task.py"
 
@@ -30,13 +27,10 @@ rule find_sobol_indices:
         "logs/{study}/find_sobol_indices.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(120),
+        **doubling(mem_mb=2000, runtime=120),
     params:
-        task=plan.task("find_sobol_indices"),
-        digest=plan.digest("find_sobol_indices"),
+        **plan.params("find_sobol_indices"),
     script:
         "../scripts/run_task.py"
 
@@ -51,12 +45,9 @@ rule check_claims:
         "logs/{study}/check_claims.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(1000),
-        runtime=doubling(10),
+        **doubling(mem_mb=1000, runtime=10),
     params:
-        task=plan.task("check_claims"),
-        digest=plan.digest("check_claims"),
+        **plan.params("check_claims"),
     script:
         "../scripts/run_task.py"

@@ -6,13 +6,10 @@ rule prepare_targets:
         "logs/{study}/prepare_targets/{role}.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(1000),
-        runtime=doubling(10),
+        **doubling(mem_mb=1000, runtime=10),
     params:
-        task=plan.task("prepare_targets"),
-        digest=plan.digest("prepare_targets"),
+        **plan.params("prepare_targets"),
     script:
         "../scripts/run_task.py"
 
@@ -29,11 +26,9 @@ rule calibrate:
         ENVIRONMENT
     threads: lambda wildcards: 8 if wildcards.step.startswith("grid") else 1
     resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(480),
+        **doubling(mem_mb=2000, runtime=480),
     params:
-        task=plan.task("calibrate"),
-        digest=plan.digest("calibrate"),
+        **plan.params("calibrate"),
     script:
         "../scripts/run_task.py"
 
@@ -51,13 +46,10 @@ rule merge_runs:
         case=f"{cases(UNSTAGED)}(?=/parameter_sets/)|{cases(STAGED)}(?=/stages/)",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(60),
+        **doubling(mem_mb=2000, runtime=60),
     params:
-        task=plan.task("merge_runs"),
-        digest=plan.digest("merge_runs"),
+        **plan.params("merge_runs"),
     script:
         "../scripts/run_task.py"
 
@@ -79,12 +71,9 @@ rule join_stages:
         case=cases(STAGED),
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(1000),
-        runtime=doubling(30),
+        **doubling(mem_mb=1000, runtime=30),
     params:
-        task=plan.task("join_stages"),
-        digest=plan.digest("join_stages"),
+        **plan.params("join_stages"),
     script:
         "../scripts/run_task.py"

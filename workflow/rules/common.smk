@@ -84,9 +84,10 @@ wildcard_constraints:
     shard=r"\d+",
 
 
-def doubling(amount):
-    """Megabytes or minutes: twice as many with each retry."""
-    return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
+def doubling(**amounts):
+    """Megabytes and minutes: twice as many with each retry."""
+    doubled = lambda first: lambda wildcards, attempt: first * 2 ** (attempt - 1)
+    return {name: doubled(amount) for name, amount in amounts.items()}
 
 
 def table(name, title):

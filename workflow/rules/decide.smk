@@ -8,13 +8,10 @@ rule run_decision:
         "logs/{study}/run_decision/{shard}.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(120),
+        **doubling(mem_mb=2000, runtime=120),
     params:
-        task=plan.task("run_decision"),
-        digest=plan.digest("run_decision"),
+        **plan.params("run_decision"),
     script:
         "../scripts/run_task.py"
 
@@ -30,13 +27,10 @@ rule compare_strategies:
         "logs/{study}/compare_strategies.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(20),
+        **doubling(mem_mb=2000, runtime=20),
     params:
-        task=plan.task("compare_strategies"),
-        digest=plan.digest("compare_strategies"),
+        **plan.params("compare_strategies"),
     script:
         "../scripts/run_task.py"
 
@@ -52,12 +46,9 @@ rule search_designs:
         "logs/{study}/search_designs.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(240),
+        **doubling(mem_mb=2000, runtime=240),
     params:
-        task=plan.task("search_designs"),
-        digest=plan.digest("search_designs"),
+        **plan.params("search_designs"),
     script:
         "../scripts/run_task.py"

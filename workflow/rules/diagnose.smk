@@ -8,13 +8,10 @@ rule check_prior:
         "logs/{study}/check_prior.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(1000),
-        runtime=doubling(30),
+        **doubling(mem_mb=1000, runtime=30),
     params:
-        task=plan.task("check_prior"),
-        digest=plan.digest("check_prior"),
+        **plan.params("check_prior"),
     script:
         "../scripts/run_task.py"
 
@@ -29,12 +26,9 @@ rule diagnose:
         "logs/{study}/diagnose.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(30),
+        **doubling(mem_mb=2000, runtime=30),
     params:
-        task=plan.task("diagnose"),
-        digest=plan.digest("diagnose"),
+        **plan.params("diagnose"),
     script:
         "../scripts/run_task.py"

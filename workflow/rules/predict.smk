@@ -8,13 +8,10 @@ rule run_model:
         "logs/{case}/run_model/{method}/{arm}/{shard}.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(60),
+        **doubling(mem_mb=2000, runtime=60),
     params:
-        task=plan.task("run_model"),
-        digest=plan.digest("run_model"),
+        **plan.params("run_model"),
     script:
         "../scripts/run_task.py"
 
@@ -29,13 +26,10 @@ rule run_strategies:
         "logs/{case}/run_strategies/{shard}.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(120),
+        **doubling(mem_mb=2000, runtime=120),
     params:
-        task=plan.task("run_strategies"),
-        digest=plan.digest("run_strategies"),
+        **plan.params("run_strategies"),
     script:
         "../scripts/run_task.py"
 
@@ -52,12 +46,9 @@ rule validate:
         "logs/{study}/validate.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(4000),
-        runtime=doubling(20),
+        **doubling(mem_mb=4000, runtime=20),
     params:
-        task=plan.task("validate"),
-        digest=plan.digest("validate"),
+        **plan.params("validate"),
     script:
         "../scripts/run_task.py"

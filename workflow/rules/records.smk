@@ -10,13 +10,10 @@ rule fit_records:
         "logs/{study}/fit_records.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(4000),
-        runtime=doubling(120),
+        **doubling(mem_mb=4000, runtime=120),
     params:
-        task=plan.task("fit_records"),
-        digest=plan.digest("fit_records"),
+        **plan.params("fit_records"),
     script:
         "../scripts/run_task.py"
 
@@ -29,12 +26,9 @@ rule fit_replicates:
         "logs/{study}/fit_replicates/{shard}.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(60),
+        **doubling(mem_mb=2000, runtime=60),
     params:
-        task=plan.task("fit_replicates"),
-        digest=plan.digest("fit_replicates"),
+        **plan.params("fit_replicates"),
     script:
         "../scripts/run_task.py"

@@ -7,19 +7,16 @@ rule tabulate:
             "results/{study}/{table}",
             category="{study}",
             subcategory="Tables",
-            labels=plan.table_label,
+            labels={"table": "{table}"},
         ),
     log:
         "logs/{study}/tabulate/{table}.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(120),
+        **doubling(mem_mb=2000, runtime=120),
     params:
-        task=plan.task("tabulate"),
-        digest=plan.digest("tabulate"),
+        **plan.params("tabulate"),
     script:
         "../scripts/run_task.py"
 
@@ -41,13 +38,10 @@ rule plot:
         "logs/{study}/plot/{figure}.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(2000),
-        runtime=doubling(20),
+        **doubling(mem_mb=2000, runtime=20),
     params:
-        task=plan.task("plot"),
-        digest=plan.digest("plot"),
+        **plan.params("plot"),
     script:
         "../scripts/run_task.py"
 
@@ -60,13 +54,10 @@ rule record_provenance:
         "logs/record_provenance.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(1000),
-        runtime=doubling(10),
+        **doubling(mem_mb=1000, runtime=10),
     params:
-        task=plan.task("record_provenance"),
-        digest=plan.digest("record_provenance"),
+        **plan.params("record_provenance"),
     script:
         "../scripts/run_task.py"
 
@@ -81,12 +72,9 @@ rule build_report:
         "logs/build_report.log",
     conda:
         ENVIRONMENT
-    threads: 1
     resources:
-        mem_mb=doubling(1000),
-        runtime=doubling(10),
+        **doubling(mem_mb=1000, runtime=10),
     params:
-        task=plan.task("build_report"),
-        digest=plan.digest("build_report"),
+        **plan.params("build_report"),
     script:
         "../scripts/run_task.py"

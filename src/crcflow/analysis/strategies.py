@@ -74,11 +74,9 @@ def run_trial(
 ) -> pd.DataFrame:
     """A row for each synthetic trial, by the model's own engine. The outcomes in `first` lead."""
     assert arm.model.trials and arm.people
-    size, tables, progress = (
-        TrialSize(arm.people, controls, COPIES),
-        [],
-        Progress(len(shard), "sets"),
-    )
+    size = TrialSize(arm.people, controls, COPIES)
+    tables = []
+    progress = Progress(len(shard), "sets")
     for number, one_set, its_seed in _sets(values, shard, seed):
         means, copies = arm.model.trials(arm.batch(one_set), arm.design, people, its_seed, size)
         names = dict.fromkeys([*first, *means])

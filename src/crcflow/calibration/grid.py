@@ -126,11 +126,9 @@ def _by_priority(problem: Problem) -> list[int]:
 def _search(problem: Problem, begun: _Round, seed: int) -> Iterator[_Round]:
     """The round after each further chunk. The filter keeps the sets whose widths sort first."""
     grid, survivors, filters, lowest = begun.grid, begun.survivors, begun.filters, begun.lowest
-    order, nothing, first = (
-        _by_priority(problem),
-        np.empty(0, np.uint8),
-        len(survivors) * grid.chunk,
-    )
+    order = _by_priority(problem)
+    nothing = np.empty(0, np.uint8)
+    first = len(survivors) * grid.chunk
     progress = Progress(grid.size - first, "sets in this round")
     for start in range(first, grid.size, grid.chunk):
         numbers = np.arange(start, min(start + grid.chunk, grid.size))

@@ -28,10 +28,8 @@ def run(
     import emcee
 
     density, size, saved = log_posterior(problem, seed), len(problem.names), checkpoint.load()
-    chain, heights = (
-        np.empty((settings.steps, settings.walkers, size)),
-        np.empty((settings.steps, settings.walkers)),
-    )
+    chain = np.empty((settings.steps, settings.walkers, size))
+    heights = np.empty((settings.steps, settings.walkers))
     if done := len(saved.get("chain", ())):
         chain[:done], heights[:done] = saved["chain"], saved["heights"]
         state = emcee.State(chain[done - 1], heights[done - 1], random_state=tuple(saved["random"]))

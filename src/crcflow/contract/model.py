@@ -9,6 +9,7 @@ a source. Whatever is not (a schedule, a strategy, a structural choice) belongs 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from importlib import import_module
 from os import PathLike
 from typing import Any, NamedTuple
 
@@ -57,6 +58,12 @@ class TrialSize(NamedTuple):
     controls: int
     copies: int
     """How many synthetic trials of that size are wanted."""
+
+
+def on_first_use(engine: str) -> Callable[..., Any]:
+    """The function of this full name, imported late so that a check of a config loads no numba."""
+    module, _, name = engine.rpartition(".")
+    return lambda *arguments: getattr(import_module(module), name)(*arguments)
 
 
 def _always(design: Any) -> bool:

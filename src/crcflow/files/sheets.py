@@ -114,10 +114,8 @@ def read_sheet(path: Path, form: Form, sheet: str | None = None) -> Sheet:
         return sheet_of(dataset, str(path), form)
     with located(path):
         if data.startswith(workbooks.STARTS):
-            (header, grid), delimiter = (
-                header_in_workbook(workbooks.worksheets(data, sheet), form),
-                "",
-            )
+            (header, grid) = header_in_workbook(workbooks.worksheets(data, sheet), form)
+            delimiter = ""
         else:
             if data is not packed:
                 require_shape(max(data.count(b"\n"), data.count(b"\r")) - 1, 1)

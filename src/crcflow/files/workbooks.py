@@ -84,10 +84,8 @@ def _spread_merged(rows: dict[int, list[str]], ranges: list[tuple[Place, Place]]
         first = rows.get(top, [])
         if left >= len(first) or first[left].lower() in _NOTHING:
             continue
-        numbers, others = (
-            range(top, min(bottom + 1, end)),
-            range(left + 1, min(right + 1, len(first))),
-        )
+        numbers = range(top, min(bottom + 1, end))
+        others = range(left + 1, min(right + 1, len(first)))
         _require_cells(spanned := spanned + len(numbers) * (1 + len(others)))
         if others and sum(map(bool, first)) == 1:  # a title or a footnote
             continue

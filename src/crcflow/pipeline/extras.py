@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
@@ -15,17 +15,6 @@ from crcflow.report.description import PageExtras
 from crcflow.report.figures.style import Drawn
 
 
-class Table(NamedTuple):
-    title: str
-    content: Any
-    """A data frame, or the path of a result to copy."""
-
-
-class Figure(NamedTuple):
-    title: str
-    drawn: Drawn
-
-
 @dataclass(frozen=True)
 class Outputs:
     """Whatever must be worked out is a task: see `tasks.py`."""
@@ -34,9 +23,11 @@ class Outputs:
     """To patient records."""
     scenarios: Sequence[Scenario] = ()
     """Known values at which records are simulated, and then fitted."""
-    tables: Mapping[str, Table] = field(default_factory=dict)
-    """By their path in the study's folder."""
-    figures: Mapping[str, Figure] = field(default_factory=dict)
+    tables: Mapping[str, Any] = field(default_factory=dict)
+    """By their path in the study's folder: a data frame, or the path of a result to copy."""
+    figures: Mapping[str, Drawn] = field(default_factory=dict)
+    titles: Mapping[str, str] = field(default_factory=dict)
+    """Of those figures."""
     claims: pd.DataFrame | None = None
     """The paper's numbers, if they are no outcomes of arms."""
     page: PageExtras = field(default_factory=PageExtras)

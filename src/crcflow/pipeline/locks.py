@@ -22,10 +22,8 @@ def clear_stale_locks() -> None:
 
     with suppress(OSError):  # some file systems have no locks
         _FOLDER.mkdir(exist_ok=True)
-        held, host = (
-            os.open(_RUNNING, os.O_RDWR | os.O_CREAT, 0o666),
-            socket.gethostname().encode(),
-        )
+        held = os.open(_RUNNING, os.O_RDWR | os.O_CREAT, 0o666)
+        host = socket.gethostname().encode()
         with suppress(BlockingIOError):
             fcntl.flock(held, fcntl.LOCK_EX | fcntl.LOCK_NB)
             if os.read(held, 1024) == host:

@@ -35,23 +35,17 @@ class Plan:
     def inputs(self, rule: str) -> Callable[[Wildcards], list[str]]:
         return lambda wildcards: list(self._plan(rule, wildcards)[1].results)
 
-    def task(self, rule: str) -> Callable[[Wildcards], Parcel]:
-        return lambda wildcards: Parcel(self._plan(rule, wildcards)[0])
-
-    def digest(self, rule: str) -> Callable[[Wildcards], str]:
-        return lambda wildcards: self._digest(self._plan(rule, wildcards)[1])
+    def params(self, rule: str) -> dict[str, Callable[[Wildcards], object]]:
+        return {
+            "task": lambda wildcards: Parcel(self._plan(rule, wildcards)[0]),
+            "digest": lambda wildcards: self._digest(self._plan(rule, wildcards)[1]),
+        }
 
     def table_names(self) -> list[str]:
         return sorted({name for case in self.cases.values() for name in outputs.tables_of(case)})
 
-    def table_label(self, wildcards: Wildcards) -> dict[str, str]:
-        return {
-            "table": outputs.tables_of(self.cases[wildcards["study"]])[wildcards["table"]].title
-        }
-
     def figure_label(self, wildcards: Wildcards) -> dict[str, str]:
-        figures = outputs.figures_of(self.cases[wildcards["study"]])
-        return {"figure": figures[wildcards["figure"]].title}
+        return {"figure": outputs.titles_of(self.cases[wildcards["study"]])[wildcards["figure"]]}
 
     def _plan(self, rule: str, wildcards: Wildcards) -> tuple[Any, Needs]:
         given = dict(wildcards.items())

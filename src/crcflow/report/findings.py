@@ -5,10 +5,11 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from crcflow.messages.wording import counted, in_sentence, listed
-from crcflow.report import decisions, gaps, records, stages
+from crcflow.report import decisions, gaps, records
 from crcflow.report.labels import Labels, number
 from crcflow.report.results import Results, only_just_inside
 from crcflow.report.verdicts import (
@@ -22,6 +23,8 @@ from crcflow.report.verdicts import (
 )
 from crcflow.study.claims import Claim
 from crcflow.study.settings import STATED
+
+_MOST_NAMED = 8
 
 
 def unconverged(results: Results) -> Iterator[str]:
@@ -49,12 +52,11 @@ def warnings(results: Results) -> Iterator[str]:
 
 
 def findings(results: Results) -> list[Finding | None]:
-    staged = bool(results.study.stages)
     return [
-        (stages.fit_finding if staged else _fit)(results),
+        _fit(results),
         prediction(results) if results.labels.arm else None,
         against_the_paper(results.table("claims"), partial(_agreeing_variants, results)),
-        (stages.parameter_finding if staged else _identification)(results),
+        _identification(results),
         records.recovery_finding(results),
         decisions.finding(results),
     ]
@@ -63,25 +65,30 @@ def findings(results: Results) -> list[Finding | None]:
 def _fit(results: Results) -> Finding | None:
     if not results.records:
         return None
-    labels, best = results.labels, results.best_method
-    fit = results.table("diagnostics/fit", method=best)
-    inside = fit["best"].between(fit["observed_low"], fit["observed_high"])
+    labels, fit, inside = results.labels, results.best_fit, results.best_fit["inside"]
     points = [
         f"The best fit lies inside the 95% interval for {share(inside)} "
         f"calibration targets. {_largest_miss(fit, labels)}",
         f"With the {labels.method[STATED].lower()} in its place: "
         + in_sentence(_largest_miss(results.table("diagnostics/fit", method=STATED), labels)),
     ]
+    if (record := results.records["base", labels.primary]).get("sets", 1) > 1:
+        points.append(
+            f"Of {record['sets']:,} sets drawn from the posterior, {record['within'] or 'none'} "
+            "lie inside every interval at once."
+        )
     return Finding(
         "Does the model fit?", answer(inside), "fit", points, tally(inside, "targets met")
     )
 
 
 def _largest_miss(fit: pd.DataFrame, labels: Labels) -> str:
-    row = fit.loc[fit["error"].abs().idxmax()]
+    """In widths of each target's interval, so that outcomes of any size compare."""
+    widths = fit["observed_high"] - fit["observed_low"]
+    row = fit.loc[((fit["best"] - fit["observed"]).abs() / widths).fillna(np.inf).idxmax()]
     return (
-        f"The largest miss is {labels.quoted(row.outcome)}, {labels.value(row.outcome, row.best)} "
-        f"against a target of {labels.value(row.outcome, row.observed)}."
+        f"The largest miss is {labels.quoted(row.outcome)} in “{labels.arm[row.arm]}”, "
+        f"{labels.value(row.outcome, row.best)} against a target of {labels.value(row.outcome, row.observed)}."
     )
 
 
@@ -168,6 +175,14 @@ def _agreeing_variants(results: Results, position: int) -> Iterator[str]:
             yield f" The variant “{label}” gives {number(row.reproduced)}, which agrees."
 
 
+def _few(names: list[str]) -> str:
+    return (
+        listed(f"“{name}”" for name in names)
+        if len(names) <= _MOST_NAMED
+        else f"{len(names)} parameters"
+    )
+
+
 def _identification(results: Results) -> Finding | None:
     if not results.sampler:
         return None
@@ -182,13 +197,18 @@ def _identification(results: Results) -> Finding | None:
     ]
     if unidentified := list(names[table["verdict"] == "unidentified"]):
         points.append(
-            f"They barely narrow the range of {listed(unidentified)}. Very different values "
+            f"They barely narrow the range of {_few(unidentified)}. Very different values "
             "fit about equally well, so no single fitted value should be read as a measurement."
         )
     if piled := list(names[table["piled_at"].notna()]):
-        points.append(f"The posterior presses against an end of the prior for {listed(piled)}.")
+        points.append(f"The posterior presses against an end of the prior for {_few(piled)}.")
     for method, name in ((STATED, labels.method[STATED]), (results.best_method, "Best fit")):
         values = results.table("diagnostics/parameters", method=method)["best"].to_numpy()
         if beyond := list(names[(values < table["low"]) | (values > table["high"])]):
-            points.append(f"{name}: outside the posterior's 95% interval for {listed(beyond)}.")
+            points.append(f"{name}: outside the posterior's 95% interval for {_few(beyond)}.")
+    ranges = pd.DataFrame(results.study.ranges, ["low", "high"], dtype=float).T.reindex(
+        table["parameter"]
+    )
+    if left := list(names[((ranges["low"] > values) | (ranges["high"] < values)).to_numpy()]):
+        points.append(f"The best fit leaves the stated range for {_few(left)}.")
     return Finding("Do the data fix its parameters?", answer(identified), "parameters", points)

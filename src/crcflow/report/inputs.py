@@ -22,11 +22,9 @@ def tables(study: Study, labels: Labels) -> dict[str, list[list[Any]]]:
 
 
 def words_of(study: Study) -> Words:
-    decision, arms, cost = (
-        study.definition.decision,
-        study.definition.arms,
-        study.model.outcome.get(COST),
-    )
+    decision = study.definition.decision
+    arms = study.definition.arms
+    cost = study.model.outcome.get(COST)
     assert decision
     named = {
         name: Overlay(label=strategy.label or arms.get(strategy.arm or "", Overlay()).label)

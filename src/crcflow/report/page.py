@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import jinja2
 from markupsafe import Markup
 
-from crcflow.report import decisions, findings, glance, records, stages, tables
+from crcflow.report import decisions, findings, glance, records, tables
 from crcflow.report.description import Description
 from crcflow.report.results import EDGE, Results
 from crcflow.report.rows import estimates
@@ -45,7 +45,7 @@ def render(studies: Sequence[Description], provenance: Mapping[str, Any]) -> str
         return Markup(template.render(context, name=name, results=results, study=results.study))
 
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
-    environment.globals.update(tables=tables, records=records, stages=stages, decisions=decisions)
+    environment.globals.update(tables=tables, records=records, decisions=decisions)
     environment.globals.update(claim_rows=claim_rows, estimate_rows=estimates, edge=EDGE)
     parts = [_part(Results(study)) for study in studies]
     page = environment.get_template("index.html")
@@ -62,14 +62,14 @@ def _part(results: Results) -> Part:
 
 def _sections(results: Results) -> dict[str, str]:
     study, sections = results.study, dict[str, str]()
-    has_arms, has_parameters = bool(study.labels.arm), results.sampler or study.stages
+    has_arms = bool(study.labels.arm)
     shared = {
         "records": (study.extras.records, "Fits to patient records"),
         "fit": (study.priors, "Fit"),
         "screening": (study.strategies[1:], "Strategies in the same people"),
         "prediction": (has_arms, "Prediction"),
         "paper": (study.claims, "Against the paper"),
-        "parameters": (has_parameters, "What the data identify"),
+        "parameters": (results.sampler, "What the data identify"),
         "recovery": ("recovery" in study.figures, "What patient records identify"),
         "methods": (study.priors, "The methods side by side"),
         "sensitivity": (study.sensitivity, "Sensitivity"),

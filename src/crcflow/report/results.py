@@ -51,7 +51,14 @@ class Results:
 
     @property
     def best_method(self) -> str:
-        return str(self.methods["sum_of_squares"].drop(STATED).idxmin())
+        """In stages, no one sum of squares is what the methods seek."""
+        lowest = self.methods["sum_of_squares"].drop(STATED).idxmin()
+        return self.labels.primary if self.study.stages else str(lowest)
+
+    @cached_property
+    def best_fit(self) -> pd.DataFrame:
+        fit = self.table("diagnostics/fit", method=self.best_method)
+        return fit.assign(inside=fit["best"].between(fit["observed_low"], fit["observed_high"]))
 
     @property
     def sampler(self) -> str | None:

@@ -13,16 +13,31 @@ WEAKEST_SHOWN = 0.1  # rank correlation
 
 
 def fit(results: Results) -> Rows:
-    labels = results.labels
-    yield ["Arm", "Outcome", "Target", "95% interval", "Best fit", labels.method[STATED]]
+    """With stages, each target also has its stage and the share of the sets that meet it."""
+    labels, study = results.labels, results.study
+    staged = ["Fitted in", "Sets inside"] * bool(study.stages)
+    yield [
+        "Arm",
+        "Outcome",
+        "Target",
+        "95% interval",
+        "Best fit",
+        "Inside",
+        labels.method[STATED],
+        *staged,
+    ]
     stated = results.table("diagnostics/fit", method=STATED)["best"]
-    best = results.table("diagnostics/fit", method=results.best_method)
-    for row, other in zip(best.itertuples(), stated, strict=True):
+    shares = (
+        results.table(f"diagnostics/{labels.primary}/fit")["share_within"] if staged else stated
+    )
+    for row, other, share in zip(results.best_fit.itertuples(), stated, shares, strict=True):
         name = row.outcome
+        stage = study.stages.get(study.stage_of_target[f"{row.arm} {name}"] or "", "No stage")
         yield [
             *(labels.arm[row.arm], labels.outcome[name], labels.value(name, row.observed)),
             labels.interval(name, row.observed_low, row.observed_high),
-            *(labels.value(name, row.best), labels.value(name, other)),
+            *(labels.value(name, row.best), yes_no(row.inside), labels.value(name, other)),
+            *[stage, f"{share:.0%}"] * bool(staged),
         ]
 
 
@@ -148,6 +163,25 @@ def methods(results: Results) -> Rows:
             f"{results.methods.loc[method, 'sum_of_squares']:.1f}" if base else "",
             record["evidence"],
         ]
+
+
+def stages(results: Results) -> Rows:
+    """A variant is listed with only the stages that it calibrates afresh."""
+    labels, study = results.labels, results.study
+    yield ["Case", "Stage", "Converged", "Model runs", "Effective sample", "Evidence"]
+    for (variant, method), record in results.records.items():
+        case = (
+            f"{labels.variant[variant]}, by {labels.method[method]}: {record['within']:,} of "
+            f"{record['sets']:,} sets meet every target"
+        )
+        for stage in study.stages_of_variant.get(variant, study.stages):
+            facts = record["stages"][stage]
+            yield [
+                *(case, study.stages[stage], yes_no(facts["converged"])),
+                f"{facts['evaluations']:,}",
+                "" if facts["effective_size"] is None else f"{facts['effective_size']:,.0f}",
+                facts["evidence"],
+            ]
 
 
 def influence(results: Results) -> Rows:

@@ -14,11 +14,9 @@ _RUNS, _PEOPLE = 8, 100  # enough that runs which ignore their seed do not all t
 
 def check_engines(study: Study) -> None:
     arm, model = study.arm(next(iter(study.definition.arms))), study.model
-    sets, seeds, files = (
-        arm.batch({}, _RUNS),
-        np.ones(_RUNS, np.uint64),
-        list(map(str, model.files)),
-    )
+    sets = arm.batch({}, _RUNS)
+    seeds = np.ones(_RUNS, np.uint64)
+    files = list(map(str, model.files))
     with located(files[0]), blamed_on(files):
         exact, absent = arm.exact, model.absent(arm.design)
     results = {}

@@ -176,10 +176,8 @@ def _counted(row: WrittenRow, outcome: Outcome, arm_size: int | None) -> dict[st
     elif row.people is None and not arm_size:
         raise InputError("give these events their people, or their person_years.")
     else:
-        key, denominator = (
-            "people",
-            _whole(row, "people", 1) if row.people is not None else arm_size or 0,
-        )
+        key = "people"
+        denominator = _whole(row, "people", 1) if row.people is not None else arm_size or 0
         if events > denominator:
             raise InputError(f"{events:,} events cannot come from {denominator:,} people.")
     value = events / denominator

@@ -52,10 +52,8 @@ def by_threshold(draws: Draws, thresholds: Array) -> pd.DataFrame:
 def by_parameter(
     draws: Draws, threshold: float, groups: Mapping[str, Sequence[str]]
 ) -> pd.DataFrame:
-    benefit, varying = (
-        net_benefit(draws, threshold).to_numpy(),
-        draws.parameters.loc[:, draws.parameters.nunique() > 1],
-    )
+    benefit = net_benefit(draws, threshold).to_numpy()
+    varying = draws.parameters.loc[:, draws.parameters.nunique() > 1]
     chosen = {
         ("group", label): [name for name in names if name in varying]
         for label, names in groups.items()

@@ -99,10 +99,8 @@ def _candidates(
     guideline: Arm, group: Mapping[str, Any], plan: Search
 ) -> Iterator[tuple[str, Arm]]:
     """The guideline comes first. A combination that the model refuses is left out."""
-    base, parse = (
-        changed(guideline.design.model_dump(mode="json"), group),
-        guideline.model.design.parse,
-    )
+    base = changed(guideline.design.model_dump(mode="json"), group)
+    parse = guideline.model.design.parse
     yield GUIDELINE, replace(guideline, design=parse(base))
     for choice in combinations(plan.options):
         with suppress(InputError):

@@ -105,10 +105,8 @@ class MultistateLikelihood:
             used, slopes = np.split(slopes, [np.prod(shape)])
             scores.append(part.scores(portion, used.reshape(*shape, -1)))
         for true, seen in self.structure.errors:
-            portion, weighted = (
-                chances[1 + seen, true],
-                chances[:, true, None] * out.by_chance[:, true],
-            )
+            portion = chances[1 + seen, true]
+            weighted = chances[:, true, None] * out.by_chance[:, true]
             whole = weighted[1 : 1 + len(self.structure.states)].sum(axis=0)
             scores.append((weighted[1 + seen] - portion * whole)[None, place])
         return np.log(out.likelihood[place]), np.vstack(scores)

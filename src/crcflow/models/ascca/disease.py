@@ -114,11 +114,9 @@ def _adenomas(row: Any, sex: int, moves: Array) -> None:
     dysplasia = (row.diminutive_dysplasia, row.small_dysplasia, row.large_dysplasia)
     progression = row.adenoma_progression_women if sex else row.adenoma_progression_men
     for state in range(ADENOMA, SMALL_HP):
-        size, villous, high_grade = (
-            (state - ADENOMA) // 4,
-            (state - ADENOMA) // 2 % 2,
-            (state - ADENOMA) % 2,
-        )
+        size = (state - ADENOMA) // 4
+        villous = (state - ADENOMA) // 2 % 2
+        high_grade = (state - ADENOMA) % 2
         cancer = progression if IS_ADVANCED[state] else 0.0
         moves[state, CANCER] = cancer
         shrinks = 0.0 if villous or high_grade else regression[size]

@@ -182,14 +182,12 @@ def _multiply(chances: Array, marks: Array, years: int, counts: Array) -> None:
 
 @helper
 def _recurse(chances: Array, marks: Array, years: int, first: int, counts: Array) -> None:
-    rest, first_mark, second, third, fourth, fifth = (
-        counts[first:],
-        marks[0],
-        marks[1],
-        marks[2],
-        marks[3],
-        marks[4],
-    )
+    rest = counts[first:]
+    first_mark = marks[0]
+    second = marks[1]
+    third = marks[2]
+    fourth = marks[3]
+    fifth = marks[4]
     later = chances[:, first:]
     for node in range(later.shape[1]):
         unsigned: Any = np.uint64(first) + np.uint64(node)  # so that the loop is vectorised
@@ -267,10 +265,8 @@ def _turn_over(chances: Array, leaving: Array, full: Array, counts: Array) -> No
     for node in range(len(chances)):
         _add_lesion(chances[node], 1.0, node, counts)
     for node in range(len(chances)):
-        term, odds = (
-            full[node] * (1 - leaving[node]) ** MOST_LESIONS,
-            leaving[node] / (1 - leaving[node]),
-        )
+        term = full[node] * (1 - leaving[node]) ** MOST_LESIONS
+        odds = leaving[node] / (1 - leaving[node])
         for lost in range(MOST_LESIONS + 1):
             counts[_FULL - lost * _NODES + node] += term
             term *= odds * (MOST_LESIONS - lost) / (lost + 1)

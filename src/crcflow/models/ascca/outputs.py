@@ -17,21 +17,32 @@ from crcflow.models.ascca.study.keys import Keys
 from crcflow.models.ascca.study.loading import SURVEY
 from crcflow.numerics.seeds import derive
 from crcflow.pipeline.case import Case
-from crcflow.pipeline.extras import Figure, Outputs, Table
+from crcflow.pipeline.extras import Outputs
 from crcflow.pipeline.tasks import later
 from crcflow.report.description import PageExtras
+from crcflow.report.figures.style import Drawn
 from crcflow.study.study import BASE, Study
+
+_TITLES = {
+    "adenoma_prevalence": "Adenomas by age",
+    "serrated_prevalence": "Serrated lesions by age",
+    "lesion_counts": "Lesions in one person",
+    "cancer_rates": "Cancer incidence and mortality by age",
+    "screened_incidence": "Incidence by age, with screening",
+    "reductions": "What each strategy prevents",
+    "variant_reductions": "What screening prevents, by structural variant",
+}
 
 
 def outputs(case: Case) -> Outputs:
     study = case.study
     counts = {name: _by_age(variant) for name, variant in case.with_variants.items()}
-    found = {"by_age.csv": Table("Counts by age, sex and pathway", later(stack, counts, "variant"))}
-    figures, sections = dict[str, Figure](), dict[str, str]()
+    found = {"by_age.csv": later(stack, counts, "variant")}
+    figures, sections = dict[str, Drawn](), dict[str, str]()
     if study.priors:
         survey = case.ready(study.build_arm(SURVEY, None, "tests"), study.priors)
         curves = later(natural_history, survey, case.best(), case.sets(case.primary))
-        found["natural_history.csv"] = Table("Lesions and cancers by age", curves)
+        found["natural_history.csv"] = curves
         figures |= _history_figures(case)
         sections["history"] = "Natural history"
     if study.strategies()[1:]:
@@ -41,49 +52,33 @@ def outputs(case: Case) -> Outputs:
     page = PageExtras(
         template, sections, "fit", sources=_sources(study.keys), context={"ascca": tables}
     )
-    return Outputs(tables=found, figures=figures, page=page)
+    return Outputs(tables=found, figures=figures, titles=_TITLES, page=page)
 
 
 def _by_age(case: Case) -> pd.DataFrame:
     """In the people behind the best set's row of screening.csv."""
-    arms, people = (
-        case.arms(case.study.strategies(case.variant)),
-        case.study.settings.screening.people,
-    )
+    arms = case.arms(case.study.strategies(case.variant))
+    people = case.study.settings.screening.people
     return later(counts_by_age, arms, case.best(), people, derive(case.seed, "best"))
 
 
-def _history_figures(case: Case) -> dict[str, Figure]:
+def _history_figures(case: Case) -> dict[str, Drawn]:
     curves = case.table("natural_history")
     seen = later(history.observed_by_age, case.study.targets("calibration"), _ages(case.study))
     return {
-        "adenoma_prevalence": Figure(
-            "Adenomas by age", later(history.prevalence, curves, seen, ["adenoma"])
-        ),
-        "serrated_prevalence": Figure(
-            "Serrated lesions by age", later(history.prevalence, curves, seen, ["ssa", "hp"])
-        ),
-        "lesion_counts": Figure("Lesions in one person", later(history.lesion_counts, curves)),
-        "cancer_rates": Figure(
-            "Cancer incidence and mortality by age", later(history.cancer_rates, curves, seen)
-        ),
+        "adenoma_prevalence": later(history.prevalence, curves, seen, ["adenoma"]),
+        "serrated_prevalence": later(history.prevalence, curves, seen, ["ssa", "hp"]),
+        "lesion_counts": later(history.lesion_counts, curves),
+        "cancer_rates": later(history.cancer_rates, curves, seen),
     }
 
 
-def _screening_figures(case: Case) -> dict[str, Figure]:
+def _screening_figures(case: Case) -> dict[str, Drawn]:
     table, labels = case.table("screening"), case.labels
     return {
-        "screened_incidence": Figure(
-            "Incidence by age, with screening",
-            later(screening.incidence, table, _lines(case.study), labels),
-        ),
-        "reductions": Figure(
-            "What each strategy prevents", later(screening.reductions, table, labels)
-        ),
-        "variant_reductions": Figure(
-            "What screening prevents, by structural variant",
-            later(screening.variant_reductions, table, labels),
-        ),
+        "screened_incidence": later(screening.incidence, table, _lines(case.study), labels),
+        "reductions": later(screening.reductions, table, labels),
+        "variant_reductions": later(screening.variant_reductions, table, labels),
     }
 
 

@@ -165,10 +165,8 @@ def draw_person(population: Population, stream: Stream, number: int) -> Person:
 def draw_onsets(population: Population, person: Person, body: Body) -> None:
     radius, turn = two_uniforms(person.stream, _INDEX)  # Box-Muller gives both risk indices
     radius, angle = math.sqrt(-2 * log(radius)), 2 * math.pi * turn
-    scores, end = (
-        (radius * math.cos(angle), radius * math.sin(angle)),
-        min(person.death, person.exit),
-    )
+    scores = (radius * math.cos(angle), radius * math.sin(angle))
+    end = min(person.death, person.exit)
     for pathway in range(2):
         hazard = population.hazard[person.sex, pathway]
         scale = exp(-population.spread[pathway] * scores[pathway])

@@ -60,11 +60,9 @@ def read_strategies(arms: Sequence[tuple[Array, Design]]) -> Strategies:
     """Each arm is one parameter set and a design that has screening."""
     size, table = len(arms), (len(arms), 4, 2, len(SITES), STATE_COUNT)
     rules, tests = np.zeros(size, _RULES), np.zeros((size, 4), _TEST)
-    specificity, sensitivity, referred = (
-        np.ones((size, 4, 2)),
-        np.zeros(table),
-        np.zeros(table, bool),
-    )
+    specificity = np.ones((size, 4, 2))
+    sensitivity = np.zeros(table)
+    referred = np.zeros(table, bool)
     intervals = np.zeros((size, *[MOST_LESIONS + 1] * 3), np.uint8)
     for row, (one_set, design) in enumerate(arms):
         assert design.screening

@@ -12,6 +12,8 @@ from crcflow.pipeline.steps.records import at_stated_values, fits_to, record_fig
 from crcflow.pipeline.tasks import later
 from crcflow.report.description import PageExtras
 
+_TITLES = {"recurrence_hazard": "The hazard of recurrence"}
+
 
 def outputs(case: Case) -> Outputs:
     keys: Keys = case.study.keys
@@ -21,11 +23,10 @@ def outputs(case: Case) -> Outputs:
     stated, figures = case.study.stated if records.symptoms else {}, {}
     fits = later(analysis.estimate, records.unlabelled(), stated, derive(case.seed, "records"))
     if records.recurrence or records.visits:
-        title = "The hazard of recurrence"
-        figures["recurrence_hazard"] = record_figure(case, records, title, report.hazard, "curves")
-    template, sections = (
-        Path(__file__).with_name("sections.html"),
-        {"records": "Fits to patient records"},
-    )
+        figures["recurrence_hazard"] = record_figure(case, records, report.hazard, "curves")
+    template = Path(__file__).with_name("sections.html")
+    sections = {"records": "Fits to patient records"}
     page = PageExtras(template, sections, records=records.names)
-    return Outputs(fits_to(case, records, fits), scenarios, figures=figures, page=page)
+    return Outputs(
+        fits_to(case, records, fits), scenarios, figures=figures, titles=_TITLES, page=page
+    )

@@ -11,10 +11,8 @@ def hazard(table: pd.DataFrame) -> Drawn:
     figure, axes = panels(2, 2, 2.6)
     for ax, (measure, label) in zip(axes, _MEASURES.items(), strict=True):
         for series, rows in table[table["measure"] == measure].groupby("series"):
-            x, (value, low, high) = (
-                rows["months"],
-                100 * rows[["value", "low", "high"]].T.to_numpy(),
-            )
+            x = rows["months"]
+            (value, low, high) = 100 * rows[["value", "low", "high"]].T.to_numpy()
             if series == "Fitted":
                 ax.fill_between(x, low, high, color=BLUE, alpha=0.25, linewidth=0, zorder=3)
                 ax.plot(x, value, color=BLUE, label=series, zorder=4)

@@ -123,17 +123,13 @@ def _follow(
 def _week(disease: Disease, week: int, exposed: float, clock: float) -> tuple[_Week, float, float]:
     """With the two cumulative hazards at the week's end, given those at its start."""
     scale, shape, peak = disease.progression_scale, disease.progression_shape, disease.recurrence
-    total, middle, end = (
-        exposure(disease.knot, disease.shape_before, disease.shape_after, week),
-        scale * (week - 0.5) ** shape,
-        scale * week**shape,
-    )
+    total = exposure(disease.knot, disease.shape_before, disease.shape_after, week)
+    middle = scale * (week - 0.5) ** shape
+    end = scale * week**shape
     added, share = total - exposed, disease.resectable_share
-    stays, half, quarter = (
-        math.exp(clock - end),
-        math.exp(middle - end),
-        math.exp(-disease.cancer / 4),
-    )
+    stays = math.exp(clock - end)
+    half = math.exp(middle - end)
+    quarter = math.exp(-disease.cancer / 4)
     chances = _Week(
         math.exp(-disease.other_cause),
         (
@@ -175,11 +171,9 @@ def _advance(week: _Week, patterns: Array, vector: Array) -> None:
 @helper
 def _advance_cohort(disease: Disease, week: _Week, states: Array, year: Array) -> None:
     _add_half_week(states, year)
-    new, before, midway = (
-        0.0,
-        states[3] + states[4] + states[5] + states[6],
-        math.sqrt(week.survives),
-    )
+    new = 0.0
+    before = states[3] + states[4] + states[5] + states[6]
+    midway = math.sqrt(week.survives)
     for stage in range(3):
         new += states[stage] * week.recurs[stage]
         states[stage] *= 1 - week.recurs[stage]

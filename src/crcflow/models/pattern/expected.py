@@ -75,10 +75,8 @@ def _follow_set(groups: Groups, index: int, midway: bool, work: _Work, ledger: A
     level, count = groups.level[index], len(groups.last)
     for group in range(count):
         fill_hazards(groups, index, group, work.hazards, work.levels)
-        end, early = (
-            min(groups.last[group], len(work.rival) - 1),
-            early_hazard(groups, index, group),
-        )
+        end = min(groups.last[group], len(work.rival) - 1)
+        early = early_hazard(groups, index, group)
         for month in range(end + 1):
             work.rival[month] = early if month <= EARLY_MONTHS else work.hazards[OTHER_CAUSE, month]
         for member in range(groups.share.shape[1]):

@@ -29,10 +29,8 @@ def run(sets: Array, design: Design, people: int, seeds: Array) -> Simulated:
     parts, spreads = [], []
     for start in range(0, len(sets), _CHUNK):
         chunk = sets[start : start + _CHUNK]
-        groups, ledger = (
-            groups_of(chunk, design),
-            np.zeros((len(chunk), design.months + 1, column.COLUMNS)),
-        )
+        groups = groups_of(chunk, design)
+        ledger = np.zeros((len(chunk), design.months + 1, column.COLUMNS))
         _simulate(groups, design.recurrence_at == "middle", people, seeds[start:], ledger)
         ledger[..., [column.FREE, column.RECURRED]] = ledger[
             ..., [column.FREE, column.RECURRED]
@@ -106,10 +104,8 @@ def _after_recurrence(
     left = exponential(stream, _DEATH)
     ledger[start, column.RECURRED] += 1
     for month in range(start, len(ledger)):
-        hazard, other = (
-            hazards[AFTER_RECURRENCE, month - start],
-            hazards[OTHER_CAUSE, month] * (month > start),
-        )
+        hazard = hazards[AFTER_RECURRENCE, month - start]
+        other = hazards[OTHER_CAUSE, month] * (month > start)
         if midway:
             hazard = (hazard + hazards[AFTER_RECURRENCE, month - start + 1]) / 2
         left -= max(hazard, other)

@@ -13,9 +13,9 @@ from crcflow.pipeline.steps.records import at_stated_values, fits_to, record_fig
 from crcflow.pipeline.tasks import later
 from crcflow.report.description import PageExtras
 
-_FIGURES = {
-    "overlays": ("Each transition against the patients", figures.overlays, "overlays"),
-    "risk_groups": ("Predicted and observed risk", figures.risk_groups, "calibration"),
+_TITLES = {
+    "overlays": "Each transition against the patients",
+    "risk_groups": "Predicted and observed risk",
 }
 
 
@@ -30,7 +30,11 @@ def outputs(case: Case) -> Outputs:
     return Outputs(
         fits_to(case, records, later(estimate, records.unlabelled(), derive(case.seed, "records"))),
         scenarios,
-        figures={name: record_figure(case, records, *how) for name, how in _FIGURES.items()},
+        figures={
+            "overlays": record_figure(case, records, figures.overlays, "overlays"),
+            "risk_groups": record_figure(case, records, figures.risk_groups, "calibration"),
+        },
+        titles=_TITLES,
         page=PageExtras(
             Path(__file__).parent / "report/sections.html",
             {"records": "Fits to patient records"},

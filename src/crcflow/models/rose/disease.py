@@ -91,11 +91,9 @@ def read_sites(row: Any, plan: Plan) -> Sites:
     local = (row.site_local, row.site_anastomotic, row.site_intraluminal)
     counts = np.array(local + (row.site_liver, row.site_lung, row.site_other))  # noqa: RUF005
     operable = np.full(SITE_COUNT, row.operable_local)
-    operable[3], operable[4], operable[5] = (
-        row.operable_liver,
-        row.operable_lung,
-        row.operable_other,
-    )
+    operable[3] = row.operable_liver
+    operable[4] = row.operable_lung
+    operable[5] = row.operable_other
     negative = np.ones((SITE_COUNT + 1, CYCLES + 1))
     for reading, (sensitivity, specificity) in enumerate(_accuracy(row)):
         for cycle in plan.visits:

@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -24,18 +25,21 @@ from crcflow.models.three_state.study.loading import Tables, claims_of, replicat
 from crcflow.models.three_state.study.tables import PublishedResult
 from crcflow.models.three_state.study.visits import Visits, read_visits
 from crcflow.pipeline.case import Case
-from crcflow.pipeline.extras import Figure, Outputs, Table
+from crcflow.pipeline.extras import Outputs
 from crcflow.pipeline.steps.records import record_file, replicates
 from crcflow.pipeline.tasks import later, needing
 from crcflow.report.description import PageExtras
+from crcflow.report.figures.style import Drawn
 from crcflow.study.study import Study
 
-_FIT_TABLES = {
-    "ranking": "Specifications ranked",
-    "dropped": "Covariates dropped",
-    "shape_tests": "Tests of shape",
-    "never_progress": "Adenomas that never progress",
-    "omitted": "Records left out",
+_FIT_TABLES = ("ranking", "dropped", "shape_tests", "never_progress", "omitted")
+_TITLES = {
+    "incidence": "Cumulative incidence",
+    "turnbull": "The time to an adenoma, against the data",
+    "cancer_share": "The time to cancer, against the data",
+    "never_progress": "What the data say of a share that never progress",
+    "success": "Fits that succeed",
+    "performance": "Bias and coverage",
 }
 
 
@@ -51,69 +55,41 @@ def outputs(case: Case) -> Outputs:
     if scenarios := _scenarios(study):
         fits, published = replicates(case, scenarios), list(map(_unsourced, read.published_results))
         simulated = {name: case.table(name) for name in ("simulation_success", "simulation")}
-        found["simulation_success.csv"] = Table(
-            "Simulation study: fits that succeed", later(simulation_study.success, fits, published)
-        )
-        found["simulation.csv"] = Table(
-            "Simulation study: performance", later(simulation_study.measures, fits, published)
-        )
-        figures["success"] = Figure(
-            "Fits that succeed", later(simulation_figures.success, simulated["simulation_success"])
-        )
-        figures["performance"] = Figure(
-            "Bias and coverage", later(simulation_figures.performance, simulated["simulation"])
-        )
+        found["simulation_success.csv"] = later(simulation_study.success, fits, published)
+        found["simulation.csv"] = later(simulation_study.measures, fits, published)
+        figures["success"] = later(simulation_figures.success, simulated["simulation_success"])
+        figures["performance"] = later(simulation_figures.performance, simulated["simulation"])
     fit = later(fit_study, visits, keys.fit, study.settings.bootstrap.resamples, case.seed)
     claims = later(check_claims, list(claims_of(study).values()), read.published, simulated)
-    return Outputs(fit, scenarios, found, figures, claims, _page(study))
+    return Outputs(fit, scenarios, found, figures, _TITLES, claims, _page(study))
 
 
-def _of_the_fit(case: Case, visits: Visits) -> tuple[dict[str, Table], dict[str, Figure]]:
+def _of_the_fit(case: Case, visits: Visits) -> tuple[dict[str, Any], dict[str, Drawn]]:
     keys: Keys = case.study.keys
     waits = later(Waits.stored, case.record("mle"), case.sets("mle"), case.sets("mle_draws"))
     plan, published = keys.curves, case.study.tables.published
-    found = {
-        f"{name}.csv": Table(title, record_file(case, name)) for name, title in _FIT_TABLES.items()
-    }
+    found = {f"{name}.csv": record_file(case, name) for name in _FIT_TABLES}
     found |= {
-        "parameter_sets/bootstrap.csv": Table(
-            "Bootstrap estimates", case.file("parameter_sets/mle_draws.csv")
-        ),
-        "parameter_sets/bootstrap.json": Table(
-            "The fit's record", case.file("parameter_sets/mle.json")
-        ),
-        "incidence.csv": Table(
-            "Cumulative incidence", later(incidence.summaries, waits, visits, plan, published)
-        ),
-        "diagnostics/turnbull.csv": Table(
-            "The Turnbull estimate",
-            later(incidence.against_turnbull, waits, visits, plan, case.seed),
+        "parameter_sets/bootstrap.csv": case.file("parameter_sets/mle_draws.csv"),
+        "parameter_sets/bootstrap.json": case.file("parameter_sets/mle.json"),
+        "incidence.csv": later(incidence.summaries, waits, visits, plan, published),
+        "diagnostics/turnbull.csv": later(
+            incidence.against_turnbull, waits, visits, plan, case.seed
         ),
     }
     shares, profile = (
         later(read_table, record_file(case, n)) for n in ("cancer_share", "never_progress_profile")
     )
-    drawn = {
-        "incidence": (
-            "Cumulative incidence",
-            wait_figures.incidence,
-            later(incidence.curves, waits, visits, plan, published),
-        ),
-        "turnbull": (
-            "The time to an adenoma, against the data",
-            wait_figures.turnbull,
-            case.table("diagnostics/turnbull"),
-        ),
-        "cancer_share": ("The time to cancer, against the data", wait_figures.cancer_share, shares),
-        "never_progress": (
-            "What the data say of a share that never progress",
-            wait_figures.never_progress,
-            profile,
-        ),
-    }
+    curves, onset = (
+        later(incidence.curves, waits, visits, plan, published),
+        case.table("diagnostics/turnbull"),
+    )
     labels = wait_figures.Labels(keys.time_unit, keys.synthetic)
     return found, {
-        n: Figure(title, later(draw, table, labels)) for n, (title, draw, table) in drawn.items()
+        "incidence": later(wait_figures.incidence, curves, labels),
+        "turnbull": later(wait_figures.turnbull, onset, labels),
+        "cancer_share": later(wait_figures.cancer_share, shares, labels),
+        "never_progress": later(wait_figures.never_progress, profile, labels),
     }
 
 

@@ -43,10 +43,8 @@ def merge_runs(case: Case, folder: str, step: str) -> Mapping[str, Any]:
     calibrator, problem = _calibrator(case, method), case.problem(stage, method)
     if not stage:
         return later(methods.parameter_sets, calibrator, problem, runs, seed)
-    earlier, size = (
-        _stages(case, method, case.study.earlier(stage)),
-        case.study.settings.stages.sets,
-    )
+    earlier = _stages(case, method, case.study.earlier(stage))
+    size = case.study.settings.stages.sets
     return later(Staged.files, later(stages.finish, calibrator, problem, runs, earlier, size, seed))
 
 

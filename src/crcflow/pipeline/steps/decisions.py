@@ -11,9 +11,9 @@ from crcflow.analysis.runs import read_draws
 from crcflow.contract.model import COST, LIFE_YEARS, QALYS
 from crcflow.numerics.seeds import derive
 from crcflow.pipeline.case import Case, shards
-from crcflow.pipeline.extras import Figure
 from crcflow.pipeline.tasks import later
 from crcflow.report.figures import decisions as figures
+from crcflow.report.figures.style import Drawn
 from crcflow.report.inputs import words_of
 from crcflow.study.decision import Decision, Resource
 
@@ -21,22 +21,12 @@ from crcflow.study.decision import Decision, Resource
 def run_decision(case: Case, shard: str) -> pd.DataFrame:
     study, decision, sizes = case.study, _decision(case), case.study.settings.decision
     arms = {name: case.ready(study.strategy(name), case.calibrated) for name in decision.strategies}
-    part, outcomes = (
-        shards(sizes.draws, sizes.shard)[int(shard)],
-        _outcomes(case, decision.resource),
-    )
+    part = shards(sizes.draws, sizes.shard)[int(shard)]
+    outcomes = _outcomes(case, decision.resource)
     rates = Discounts(decision.discount_costs, decision.discount_effects, decision.discount_from)
+    rates = Discounts() if outcomes else rates
     values = case.values(sizes.draws, part, case.seed)
-    return later(
-        ledgers.run_ledgers,
-        arms,
-        values,
-        sizes.people,
-        part,
-        case.seed,
-        Discounts() if outcomes else rates,
-        outcomes,
-    )
+    return later(ledgers.run_ledgers, arms, values, sizes.people, part, case.seed, rates, outcomes)
 
 
 def compare_strategies(case: Case) -> Mapping[str, Any]:
@@ -55,11 +45,9 @@ def compare_strategies(case: Case) -> Mapping[str, Any]:
 
 
 def search_designs(case: Case) -> Mapping[str, Any]:
-    plan, sizes, seed = (
-        _decision(case).search,
-        case.study.settings.decision,
-        derive(case.seed, "search"),
-    )
+    plan = _decision(case).search
+    sizes = case.study.settings.decision
+    seed = derive(case.seed, "search")
     assert plan
     resource = _search_resource(case)
     return later(
@@ -74,30 +62,24 @@ def search_designs(case: Case) -> Mapping[str, Any]:
     )
 
 
-def decision_figures(case: Case) -> dict[str, Figure]:
+def decision_figures(case: Case) -> dict[str, Drawn]:
     if not (decision := case.study.definition.decision):
         return {}
     words, draws = words_of(case.study), _draws(case)
     table = later(frontier.compare, draws, words.threshold)
     curves = later(comparison.over_thresholds, draws, words.threshold)
     found = {
-        "resources": Figure("Benefit against resource use", later(figures.resources, table, words)),
-        "plane": Figure("The cost-effectiveness plane", later(figures.plane, draws, table, words)),
-        "acceptability": Figure(
-            "Acceptability, and the value of information",
-            later(figures.acceptability, curves, words),
-        ),
-        "partial_information": Figure(
-            "The expected value of partial perfect information",
-            later(figures.partial_information, case.table("evppi"), words),
-        ),
+        "resources": later(figures.resources, table, words),
+        "plane": later(figures.plane, draws, table, words),
+        "acceptability": later(figures.acceptability, curves, words),
+        "partial_information": later(figures.partial_information, case.table("evppi"), words),
     }
     if not (decision.resource and LIFE_YEARS in (_outcomes(case, None) or case.study.model.items)):
         del found["resources"]
     if decision.search:
         tables = case.table("diagnostics/candidates"), case.table("search")
         drawn = later(figures.search, *tables, _search_resource(case).label)
-        found["search"] = Figure("Candidates and winners", drawn)
+        found["search"] = drawn
     return found
 
 

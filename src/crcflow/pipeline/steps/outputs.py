@@ -10,53 +10,57 @@ from crcflow.analysis import histories, validation
 from crcflow.numerics.arrays import Columns
 from crcflow.numerics.seeds import derive
 from crcflow.pipeline.case import Case
-from crcflow.pipeline.extras import Figure, Table, model_outputs
+from crcflow.pipeline.extras import model_outputs
 from crcflow.pipeline.steps.decisions import decision_figures
 from crcflow.pipeline.steps.predictions import strategy_table
-from crcflow.pipeline.steps.records import recovery_outputs
+from crcflow.pipeline.steps.records import recovery_table
 from crcflow.pipeline.tasks import later
 from crcflow.report.description import stated_ranges
-from crcflow.report.figures import calibration, curves, posterior, sensitivity, stages
+from crcflow.report.figures import calibration, curves, posterior, recovery, sensitivity, stages
 from crcflow.report.figures import histories as history_figures
 from crcflow.report.figures import validation as validation_figures
 from crcflow.report.figures.style import SERIES, Drawn
+from crcflow.report.figures.titles import TITLES
 from crcflow.study.definition import Curves
 from crcflow.study.settings import SAMPLERS, STATED
 from crcflow.study.study import BASE
 
-Figures = Iterator[tuple[str, str, Drawn]]
-"""Each with its name and its title."""
+Figures = Iterator[tuple[str, Drawn]]
 
 
 def tabulate(case: Case, table: str) -> Any:
-    return tables_of(case)[table].content
+    return tables_of(case)[table]
 
 
 def plot(case: Case, figure: str) -> Drawn:
-    return figures_of(case)[figure].drawn
+    return figures_of(case)[figure]
 
 
 @cache
-def tables_of(case: Case) -> dict[str, Table]:
-    definition, tables = case.study.definition, recovery_outputs(case)[0]
+def tables_of(case: Case) -> dict[str, Any]:
+    definition, tables = case.study.definition, dict[str, Any]()
     if definition.strategies:
-        tables["screening.csv"] = Table("Strategies in the same people", strategy_table(case))
+        tables["screening.csv"] = strategy_table(case)
+    if (table := recovery_table(case)) is not None:
+        tables["recovery.csv"] = table
     if definition.agreement:
         lines = later(validation.agreement_lines, _agreement(case))
-        tables["agreement.csv"] = Table("Calibration plots: intercept and slope", lines)
+        tables["agreement.csv"] = lines
     return tables | dict(model_outputs(case).tables)
 
 
 @cache
-def figures_of(case: Case) -> dict[str, Figure]:
+def figures_of(case: Case) -> dict[str, Drawn]:
     kinds = (_calibration, _validation, _sensitivity, _histories, _curves)
-    shared = {name: Figure(title, drawn) for kind in kinds for name, title, drawn in kind(case)}
-    return (
-        shared
-        | decision_figures(case)
-        | recovery_outputs(case)[1]
-        | dict(model_outputs(case).figures)
-    )
+    figures = {name: drawn for kind in kinds for name, drawn in kind(case)} | decision_figures(case)
+    if "recovery.csv" in tables_of(case):
+        figures["recovery"] = later(recovery.recovery, case.table("recovery"), case.labels)
+    return figures | dict(model_outputs(case).figures)
+
+
+def titles_of(case: Case) -> dict[str, str]:
+    titles = {**TITLES, **model_outputs(case).titles}
+    return {name: titles[name] for name in figures_of(case)}
 
 
 def _calibration(case: Case) -> Figures:
@@ -68,41 +72,21 @@ def _calibration(case: Case) -> Figures:
         for name in ("fit", "parameters", "prior_coverage", "correlations")
     )
     records = {method: case.record(method) for method in case.methods}
-    yield "fit", "Fit to the calibration targets", later(calibration.fit, fit, labels)
-    yield (
-        "prior_coverage",
-        "What the prior can reach",
-        later(calibration.prior_coverage, coverage, labels),
-    )
-    yield (
-        "methods",
-        "Parameters by method",
-        later(calibration.methods, parameters, sets, priors, labels),
-    )
-    yield "convergence", "Progress of each method", later(calibration.convergence, records, labels)
+    yield "fit", later(calibration.fit, fit, labels, bool(case.study.definition.stages))
+    yield "prior_coverage", later(calibration.prior_coverage, coverage, labels)
+    yield "methods", later(calibration.methods, parameters, sets, priors, labels)
+    yield "convergence", later(calibration.convergence, records, labels)
     if set(case.methods) & set(SAMPLERS):
         stated = {name: case.study.stated[name] for name in priors}
-        yield (
-            "posterior",
-            "Prior and posterior",
-            later(posterior.densities, sets, priors, stated, labels),
-        )
-        yield (
-            "correlations",
-            "Correlations between parameters",
-            later(posterior.correlations, correlations, labels),
-        )
+        yield "posterior", later(posterior.densities, sets, priors, stated, labels)
+        yield "correlations", later(posterior.correlations, correlations, labels)
     if case.study.definition.stages:
         fit, parameters = (
             case.table(f"diagnostics/{case.primary}/{n}") for n in ("fit", "parameters")
         )
-        yield "targets", "Each target, on one scale", later(stages.targets, fit, labels)
+        yield "targets", later(stages.targets, fit, labels)
         if ranges := stated_ranges(case.study):
-            yield (
-                "ranges",
-                "Each parameter against its stated range",
-                later(stages.ranges, parameters, ranges, labels),
-            )
+            yield "ranges", later(stages.ranges, parameters, ranges, labels)
 
 
 def _validation(case: Case) -> Figures:
@@ -110,25 +94,17 @@ def _validation(case: Case) -> Figures:
     arms = list(dict.fromkeys(target.arm for target in case.study.targets("validation")))
     if others := [arm for arm in arms if arm not in definition.trials]:
         rows = later(validation.held_back, case.table("predictions"), others)
-        yield "validation", "Predicted and observed", later(draw.validation, rows, labels)
-        yield (
-            "uncertainty",
-            "Parameter and sampling uncertainty",
-            later(draw.uncertainty, rows, labels),
-        )
-        yield "variants", "Predictions by structural variant", later(draw.variants, rows, labels)
-        yield (
-            "method_predictions",
-            "Predictions by method",
-            later(draw.method_predictions, rows, labels),
-        )
+        yield "validation", later(draw.validation, rows, labels)
+        yield "uncertainty", later(draw.uncertainty, rows, labels)
+        yield "variants", later(draw.variants, rows, labels)
+        yield "method_predictions", later(draw.method_predictions, rows, labels)
     if definition.trials:
         drawn = later(draw.trials, case.table("validation"), list(definition.trials), labels)
-        yield "trials", "Predicted and observed in trials", drawn
+        yield "trials", drawn
     if definition.agreement:
         points = _agreement(case)
         drawn = later(curves.agreement, points, later(validation.agreement_lines, points), labels)
-        yield "agreement", "Observed against predicted", drawn
+        yield "agreement", drawn
 
 
 def _agreement(case: Case) -> pd.DataFrame:
@@ -138,25 +114,16 @@ def _agreement(case: Case) -> pd.DataFrame:
 
 
 def _sensitivity(case: Case) -> Figures:
-    kinds = {
-        "tornado": ("One input at a time", sensitivity.tornado, "one_way"),
-        "multi_way": ("Groups of inputs", sensitivity.multi_way, "multi_way"),
-        "two_way": ("The two most influential inputs", sensitivity.two_way, "two_way"),
-        "probabilistic": (
-            "Probabilistic sensitivity analysis",
-            sensitivity.probabilistic,
-            "probabilistic",
-        ),
-    }
-    for name, (title, draw, table) in kinds.items() if case.study.definition.sensitivity else ():
-        yield name, title, later(draw, case.table(f"sensitivity/{table}"), case.labels)
+    if case.study.definition.sensitivity:
+        yield "tornado", later(sensitivity.tornado, case.table("sensitivity/one_way"), case.labels)
+        for draw in (sensitivity.multi_way, sensitivity.two_way, sensitivity.probabilistic):
+            yield (
+                draw.__name__,
+                later(draw, case.table(f"sensitivity/{draw.__name__}"), case.labels),
+            )
     if case.study.definition.sobol:
         indices = later(pd.read_parquet, case.file("runs/sobol.parquet"))
-        yield (
-            "sobol",
-            "What the variance comes from",
-            later(sensitivity.sobol, indices, case.labels),
-        )
+        yield "sobol", later(sensitivity.sobol, indices, case.labels)
 
 
 def _histories(case: Case) -> Figures:
@@ -165,17 +132,11 @@ def _histories(case: Case) -> Figures:
         return
     fitted = [target.arm for target in study.targets("calibration")]
     sets: dict[str, Columns] = {STATED: {}, **({"best_fit": case.best()} if study.priors else {})}
-    arm, seed = (
-        case.arm(next(iter(fitted or study.definition.arms))),
-        derive(case.seed, "histories"),
-    )
+    arm = case.arm(next(iter(fitted or study.definition.arms)))
+    seed = derive(case.seed, "histories")
     people = later(histories.simulate_histories, arm, sets, seed)
-    yield (
-        "timelines",
-        "Hidden milestones of synthetic patients",
-        later(history_figures.timelines, people, case.labels),
-    )
-    yield "states", "States over time", later(history_figures.states, people, case.labels)
+    yield "timelines", later(history_figures.timelines, people, case.labels)
+    yield "states", later(history_figures.states, people, case.labels)
 
 
 def _curves(case: Case) -> Figures:
@@ -184,16 +145,6 @@ def _curves(case: Case) -> Figures:
     if "curves" not in definition.model_fields_set and any(len(each.at) for each in model.outcomes):
         plan = Curves(arms=list(definition.arms)[: len(SERIES)])
     if plan:
-        variants = [
-            BASE,
-            *(name for name, variant in definition.variants.items() if variant.curves),
-        ]
-        drawn = later(
-            curves.curves,
-            case.table("predictions"),
-            list(model.curve.values()),
-            plan,
-            variants,
-            case.labels,
-        )
-        yield "curves", "Over time or age", drawn
+        shown = [BASE] + [name for name, variant in definition.variants.items() if variant.curves]
+        table, shapes = case.table("predictions"), list(model.curve.values())
+        yield "curves", later(curves.curves, table, shapes, plan, shown, case.labels)

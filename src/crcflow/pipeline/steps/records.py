@@ -11,9 +11,8 @@ from crcflow.analysis.estimation import Estimated, FitFiles, fit_files
 from crcflow.analysis.recovery import Scenario
 from crcflow.files.results import read_shards, read_table
 from crcflow.pipeline.case import Case
-from crcflow.pipeline.extras import Figure, Table, model_outputs
+from crcflow.pipeline.extras import model_outputs
 from crcflow.pipeline.tasks import later, needing
-from crcflow.report.figures.recovery import recovery as recovery_figure
 from crcflow.report.figures.style import Drawn, synthetic
 from crcflow.study.record_files import Records, Recovery
 
@@ -52,21 +51,19 @@ def record_file(case: Case, name: str) -> Path:
 
 
 def record_figure(
-    case: Case, records: Records, title: str, draw: Callable[[pd.DataFrame], Drawn], table: str
-) -> Figure:
+    case: Case, records: Records, draw: Callable[[pd.DataFrame], Drawn], table: str
+) -> Drawn:
     drawn = later(draw, later(read_table, record_file(case, table)))
     is_synthetic = any(given.synthetic for given in records.given.values())
-    return Figure(title, later(synthetic, drawn) if is_synthetic else drawn)
+    return later(synthetic, drawn) if is_synthetic else drawn
 
 
 def at_stated_values(
     case: Case, plan: Recovery | None, refit: Callable[[int, int], pd.DataFrame]
 ) -> list[Scenario]:
     """`refit` takes a size and a seed. Replicates fall with the square root of the size."""
-    sizes, most = (
-        sorted(set(plan.people if plan else [])),
-        case.study.settings.simulation.replicates,
-    )
+    sizes = sorted(set(plan.people if plan else []))
+    most = case.study.settings.simulation.replicates
     return [
         Scenario(
             "recovery",
@@ -79,12 +76,8 @@ def at_stated_values(
     ]
 
 
-def recovery_outputs(case: Case) -> tuple[dict[str, Table], dict[str, Figure]]:
+def recovery_table(case: Case) -> pd.DataFrame | None:
     scenarios = model_outputs(case).scenarios
     if not any(scenario.purpose == "recovery" for scenario in scenarios):
-        return {}, {}
-    table = later(recovery.recovery_table, replicates(case, scenarios))
-    drawn = later(recovery_figure, case.table("recovery"), case.labels)
-    return {"recovery.csv": Table("Fits to synthetic records", table)}, {
-        "recovery": Figure("Bias, coverage and width", drawn)
-    }
+        return None
+    return later(recovery.recovery_table, replicates(case, scenarios))

@@ -7,7 +7,7 @@ from crcflow.files.results import read_json
 from crcflow.pipeline.case import Case
 from crcflow.pipeline.extras import model_outputs
 from crcflow.pipeline.provenance import provenance
-from crcflow.pipeline.steps.outputs import figures_of, tables_of
+from crcflow.pipeline.steps.outputs import figures_of, tables_of, titles_of
 from crcflow.pipeline.tasks import later, needing, result
 from crcflow.report import page
 from crcflow.report.description import Description, describe
@@ -29,7 +29,7 @@ def build_report(project: Project, cases: Mapping[str, Case]) -> str:
 
 
 def _description(case: Case) -> Description:
-    titles = {name: figure.title for name, figure in figures_of(case).items()}
+    titles = titles_of(case)
     return describe(case.study, case.folder, _calibrations(case), titles, model_outputs(case).page)
 
 

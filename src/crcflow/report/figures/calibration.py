@@ -29,13 +29,14 @@ from crcflow.study.settings import SAMPLERS, STATED
 _OBSERVED = ("observed", "observed_low", "observed_high")
 
 
-def fit(table: pd.DataFrame, labels: Labels) -> Drawn:
+def fit(table: pd.DataFrame, labels: Labels, staged: bool) -> Drawn:
     by_method = dict(list(table.groupby("method")))
     errors = (table["error"] ** 2).groupby(table["method"], sort=False).sum().drop(STATED)
+    best = labels.primary if staged else errors.idxmin()
     drawn: dict[str, tuple[pd.DataFrame, Any, Look]] = {
         "Target": (by_method[STATED], _OBSERVED, OBSERVED),
         labels.method[STATED]: (by_method[STATED], ("best",), BY_METHOD[STATED]),
-        "Best fit": (by_method[errors.idxmin()], ("best",), BY_METHOD["best_fit"]),
+        "Best fit": (by_method[best], ("best",), BY_METHOD["best_fit"]),
     }
     if labels.primary in SAMPLERS:
         posterior = by_method[labels.primary], ("mean", "low", "high"), BY_METHOD[labels.primary]

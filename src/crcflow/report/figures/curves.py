@@ -81,10 +81,8 @@ def agreement(points: pd.DataFrame, lines: pd.DataFrame, labels: Labels) -> Draw
         rows = points[points["plot"] == line.plot]
         scale, unit = labels.scale(rows["outcome"].iloc[0]), labels.unit(rows["outcome"].iloc[0])
         for outcome, of_outcome in rows.groupby("outcome", sort=False):
-            look, (x, y, low, high) = (
-                looks[outcome],
-                scale * of_outcome[["predicted", *_OBSERVED]].T.to_numpy(),
-            )
+            look = looks[outcome]
+            (x, y, low, high) = scale * of_outcome[["predicted", *_OBSERVED]].T.to_numpy()
             ax.vlines(x, low, high, color=look.color, linewidth=0.7)
             ax.plot(
                 x, y, look.marker, color=look.color, markersize=4.5, label=labels.outcome[outcome]

@@ -168,10 +168,8 @@ def search(candidates: pd.DataFrame, winners: pd.DataFrame, resource: str) -> Dr
     groups = list(candidates.groupby("group", sort=False))
     figure, axes = panels(len(groups), 3, 3.3 if len(groups) == 1 else 1.9, sharey="row")
     for ax, (group, rows) in zip(axes, groups, strict=True):
-        best, efficient = (
-            winners[winners["group"] == group],
-            rows[rows["status"] == EFFICIENT].sort_values("resource"),
-        )
+        best = winners[winners["group"] == group]
+        efficient = rows[rows["status"] == EFFICIENT].sort_values("resource")
         ax.plot(
             rows["resource"],
             1000 * rows["life_years_gained"],

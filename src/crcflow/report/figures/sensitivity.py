@@ -84,10 +84,8 @@ def probabilistic(table: pd.DataFrame, labels: Labels) -> Drawn:
 
 
 def sobol(table: pd.DataFrame, labels: Labels) -> Drawn:
-    shown, kinds = (
-        table.groupby("outcome", sort=False).head(_BARS),
-        {"first": "First order", "total": "Total"},
-    )
+    shown = table.groupby("outcome", sort=False).head(_BARS)
+    kinds = {"first": "First order", "total": "Total"}
     rows = {
         "panel": shown["outcome"].map(labels.outcome),
         "row": shown["factor"].map(lambda name: labels.parameter.get(name, name)),

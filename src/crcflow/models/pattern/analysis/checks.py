@@ -29,10 +29,8 @@ def check_transition(
     """Its Kaplan-Meier overlay, its calibration at one month, and its concordance."""
     wait, entry = transition.wait(sample), float(sample.entry)
     times = np.linspace(entry, until, _POINTS)
-    found, risk = (
-        kaplan_meier(sample.time, sample.event, times),
-        _risks(wait, entry, np.array([month]))[:, 0],
-    )
+    found = kaplan_meier(sample.time, sample.event, times)
+    risk = _risks(wait, entry, np.array([month]))[:, 0]
     overlay = pd.DataFrame(
         {"months": times, "predicted": _risks(wait, entry, times).mean(axis=0)}
         | {"observed": 1 - found.estimate, "low": 1 - found.high, "high": 1 - found.low}
@@ -63,10 +61,8 @@ def check_cohort(
     )
     observed = {"recurrence": samples(registry)["recurrence"], "death": survival}
     waits = [transition.wait(survival) for transition in transitions.values()]
-    levels, ages = (
-        np.column_stack([wait.levels for wait in waits]),
-        values["age"][registry.untreated],
-    )
+    levels = np.column_stack([wait.levels for wait in waits])
+    ages = values["age"][registry.untreated]
     shared = (
         np.array([[wait.family.code for wait in waits]]),
         np.array([[wait.shape for wait in waits]]),

@@ -70,11 +70,9 @@ def subgroups(results: Results) -> Rows:
 
 
 def findings(results: Results) -> list[Finding]:
-    table, accurate, points = (
-        results.table("records/subgroups"),
-        results.table("records/accuracy"),
-        [],
-    )
+    table = results.table("records/subgroups")
+    accurate = results.table("records/accuracy")
+    points = []
     for patients, rows in table.groupby("patients", sort=False):
         text = (
             f"{PATIENTS[patients]}: {share(rows['inside'])} predictions by subgroup and month "

@@ -88,7 +88,8 @@ def _largest_miss(fit: pd.DataFrame, labels: Labels) -> str:
     row = fit.loc[((fit["best"] - fit["observed"]).abs() / widths).fillna(np.inf).idxmax()]
     return (
         f"The largest miss is {labels.quoted(row.outcome)} in “{labels.arm[row.arm]}”, "
-        f"{labels.value(row.outcome, row.best)} against a target of {labels.value(row.outcome, row.observed)}."
+        f"{labels.value(row.outcome, row.best)} against a target of "
+        f"{labels.value(row.outcome, row.observed)}."
     )
 
 

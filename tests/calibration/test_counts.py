@@ -58,6 +58,14 @@ def test_counts_of_different_people_are_not_nested():
     assert np.diff(found) == pytest.approx(np.diff(exact))
 
 
+def test_a_standard_error_is_part_of_the_prediction():
+    target = Target("synthetic", "arm", "sum", "validation", 0.58, 0.48, 0.68, 0, se=0.05)
+    draws = pd.DataFrame({"base.sum": 0.5, "mean.sum": 0.5}, range(40_000))
+    (row,) = predict(draws, pd.DataFrame([target])).itertuples()
+    assert (row.inside, row.sampling_sd) == (True, pytest.approx(0.05, rel=0.02))
+    assert row.tail_probability == pytest.approx(2 * stats.norm.sf(1.6), abs=0.006)
+
+
 @pytest.mark.parametrize(
     ("target", "exact", "denominator"),
     [

@@ -10,6 +10,7 @@ from crcflow.cli import main
 from crcflow.contract.arm import Arm
 from crcflow.contract.registry import load_model
 from crcflow.messages.errors import InputError
+from crcflow.messages.progress import LOG
 
 PER_PERSON = """
 import numpy as np
@@ -128,3 +129,13 @@ def test_outcomes_that_are_discounted_already_are_not_discounted_again(sick_sick
     edit("config/studies/sick_sicker.yaml", "  threshold", "  discount_costs: 0.03\n  threshold")
     with pytest.raises(InputError, match="discount_costs applies to priced items"):
         sick_sicker()
+
+
+def test_a_cost_with_no_unit_is_no_proportion_and_any_other_gets_a_warning(
+    sick_sicker, caplog, monkeypatch
+):
+    monkeypatch.setattr(LOG, "propagate", True)
+    edit("model.py", '"Discounted cost", "dollars"', '"Discounted cost"')
+    edit("model.py", '"sicker": sicker /', '"sicker": 100 * sicker /')
+    assert sick_sicker().model.outcome["cost"].unit == "currency units"
+    assert "so is no proportion. Give its unit" in caplog.text

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from scipy import stats
-from support import TARGETS, edit
+from support import STUDY, TARGETS, edit
 
 from crcflow.messages.errors import InputError
 from crcflow.study.loading import load_study
@@ -73,6 +73,7 @@ def test_events_in_person_years_are_a_rate_in_the_outcomes_unit(read, unit, per)
         (("outcome,events,people", "incidence_55,2,20"), "its events need person_years"),
         (("outcome,events,person_years", "incidence_55,2,0"), "person_years must be above 0"),
         (("outcome,events,person_years", 'incidence_55,2,"1,200"'), "'1,200' is ambiguous"),
+        (("outcome,value,se", "cancer_risk,58%,2"), "Write 2 points as 2%"),
         (("outcome,se", "cancer_risk,0.1"), "give a value; or events"),
         (("outcome,value,se", "cancer_risk_ratio,0.8,0.1"), "unknown outcome"),
     ],
@@ -92,6 +93,12 @@ def test_with_several_arms_a_target_must_name_its_own(polyp_screening):
     edit("data/targets.csv", "survey,none,", "survey,,")
     with pytest.raises(InputError, match=r"name this target's arm\. Choose from: none, once"):
         polyp_screening()
+
+
+def test_a_variant_cannot_ask_for_what_the_table_could_not(project):
+    edit(STUDY, "variants:", "variants:\n  longer: {targets: {os2: 0.99}}")
+    with pytest.raises(InputError, match=r"variants.longer: os2 \(0.99\) exceeds os1"):
+        load_study("rose", Path(), Settings())
 
 
 def test_a_comparison_with_a_control_has_points_too(polyp_screening):

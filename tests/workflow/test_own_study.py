@@ -89,3 +89,32 @@ def test_a_users_text_stays_text_in_figures_tables_and_the_page(unrun):
     salvage = pd.read_csv(unrun.root / "results/mine/predictions.csv").query("outcome == 'salvage'")
     stated = salvage[salvage["method"] == "stated"].set_index("variant")["base_case"]
     assert stated["less_operable"] < stated["base"] / 2
+
+
+def test_a_shipped_model_takes_stages_a_control_and_strategies_as_ascca_does(unrun):
+    arms = {
+        "ours": {"people": 200},
+        "cea": {"control": "ours", "design": {"schedule": {"cea": "every 3 months"}}},
+    }
+    write_study(
+        unrun,
+        [("salvage", "calibration", 0.08), ("os5", "validation", 0.7)],
+        methods=["grid"],
+        stages={"only": {"parameters": ["resectable_window"]}},
+        arms=arms,
+        strategies=list(arms),
+        curves={"arms": list(arms)},
+    )
+    unrun.snakemake()
+    best = pd.read_csv(unrun.root / "results/mine/screening.csv", index_col=["arm", "outcome"])[
+        "best"
+    ]
+    assert best["cea", "salvage_difference"] == pytest.approx(
+        best["cea", "salvage"] - best["ours", "salvage"]
+    )
+    (row,) = pd.read_csv(unrun.root / "results/mine/validation.csv").itertuples()
+    assert row.predicted_low < row.parameter_low - 0.03
+    page = Page(unrun.root / "results/report/index.html")
+    assert {f"mine-figure-{name}" for name in ("targets", "curves", "validation")} <= set(
+        page.values("id")
+    )

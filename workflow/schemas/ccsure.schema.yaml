@@ -902,8 +902,7 @@ $defs:
       targets:
         additionalProperties:
           anyOf:
-          - exclusiveMinimum: 0
-            type: number
+          - type: number
           - type: 'null'
         default: {}
         description: 'By outcome: another value, to which its interval is scaled;

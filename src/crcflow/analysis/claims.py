@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from crcflow.contract.arm import Arm
-from crcflow.contract.outcomes import PROPORTION
+from crcflow.contract.outcomes import IN_PERCENT
 from crcflow.numerics.arrays import Columns
 from crcflow.study.claims import Claim, PublishedNumber, parse_assignments
 from crcflow.study.independence import claim_mark
@@ -38,7 +38,7 @@ def _reproduce(claim: Claim, unit: str, outcome: Callable[[str, str | None], flo
         return float(100 * (outcome(claim.arm, claim.change) / value - 1))
     if claim.against:
         return float(100 * (1 - value / outcome(claim.against, None)))
-    return float(value * (claim.per or (100 if unit == PROPORTION else 1)))
+    return float(value * (claim.per or (100 if unit in IN_PERCENT else 1)))
 
 
 def claim_row(claim: PublishedNumber, reproduced: float) -> dict[str, Any]:

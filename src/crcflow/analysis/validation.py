@@ -61,7 +61,7 @@ def predict(
 ) -> pd.DataFrame:
     """A row for each of one arm's outcomes, with the observation where `targets` has one.
 
-    `people` is the size of the draws' trials. A count with another denominator gets its own.
+    `people` is the size of the draws' trials. A target with an error of its own gets its own.
     """
     base, means, trials = (part(draws, name) for name in ("base", "mean", "trial"))
     # Where an outcome is both, its validation target comes later and is the one compared.
@@ -71,8 +71,8 @@ def predict(
         mean = means[outcome].to_numpy()
         trial = trials[outcome].to_numpy() if outcome in trials else None
         target = observed.get(outcome)
-        if target and (target["exposure"] or target["people"] not in (0, people)):
-            trial = _counts(mean, target, derive(seed, outcome))
+        if target and (target["se"] or target["exposure"] or target["people"] not in (0, people)):
+            trial = _copies(mean, target, derive(seed, outcome))
         if (kept := np.isfinite(mean)).any():  # `Gaps` counts the rest
             mean, trial = mean[kept], None if trial is None else trial[kept]
         stated = base[outcome].where(np.isfinite(base[outcome])).mean()
@@ -128,9 +128,11 @@ def agreement_lines(points: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(lines)
 
 
-def _counts(mean: Array, target: Mapping[str, Any], seed: int) -> Array:
-    """A synthetic copy of a target for each draw: Poisson in person-years, or else binomial."""
+def _copies(mean: Array, target: Mapping[str, Any], seed: int) -> Array:
+    """A synthetic copy of a target for each draw: normal, Poisson or binomial."""
     rng, rate = np.random.default_rng(seed), np.maximum(np.where(np.isfinite(mean), mean, 0), 0)
+    if target["se"]:
+        return rng.normal(mean, target["se"])
     if exposure := target["exposure"]:
         return rng.poisson(rate * exposure) / exposure
     return rng.binomial(int(target["people"]), np.minimum(rate, 1)) / target["people"]

@@ -148,7 +148,7 @@ def _summary(record: Mapping[str, Any], error: float) -> dict[str, Any]:
 
 
 def _targets(problem: Problem) -> pd.DataFrame:
-    return pd.DataFrame(problem.targets).drop(columns=["role", "people", "exposure"])
+    return pd.DataFrame(problem.targets).drop(columns=["role", "people", "exposure", "se"])
 
 
 def _weighted(sets: ParameterSets, most: int) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from crcflow.contract.arm import Arm
-from crcflow.contract.outcomes import PROPORTION
+from crcflow.contract.outcomes import IN_PERCENT
 from crcflow.contract.undefined import Undefined
 from crcflow.numerics.arrays import Array, Columns
 from crcflow.numerics.distributions import Truncated
@@ -105,7 +105,7 @@ class Problem:
         return 0.01 * np.array(
             [
                 1.0
-                if self.arms[target.arm].model.any_outcome[target.outcome].unit == PROPORTION
+                if self.arms[target.arm].model.any_outcome[target.outcome].unit in IN_PERCENT
                 else abs(target.observed) or target.observed_high - target.observed_low
                 for target in self.targets
             ]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from crcflow.messages.progress import UNDERSTOOD
+from crcflow.messages.wording import counted
 from crcflow.study.project import DEFAULT_CONFIG, load_project, read_config
 from crcflow.study.study import Study
 
@@ -33,6 +34,7 @@ def _check(options: argparse.Namespace) -> None:
 
 def _counts(study: Study) -> list[str]:
     return [
-        f"valid. {len(study.definition.arms)} arms, {len(study.priors)} calibrated parameters, "
-        f"{len(study.target_rows)} targets."
+        f"valid. {counted(len(study.definition.arms), 'arm')}, "
+        f"{counted(len(study.priors), 'calibrated parameter')}, "
+        f"{counted(len(study.target_rows), 'target')}."
     ]

@@ -99,7 +99,7 @@ def _run(arm: Arm, options: argparse.Namespace) -> Simulated:
     wants_people = options.people is not None or options.seed is not None
     engine = options.engine or ("individual" if wants_people or not arm.exact else "expected")
     if not (arm.exact if engine == "expected" else arm.model.individual):
-        raise InputError(f"the {engine} engine cannot run this arm. Use the other one.")
+        raise InputError(f"this model has no {engine} engine that can run this arm. Use the other.")
     if engine == "individual":
         seed = derive(1 if options.seed is None else options.seed, "simulate")
         return arm.simulate({}, options.people or _PEOPLE, np.array([seed], np.uint64))

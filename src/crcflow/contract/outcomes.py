@@ -8,7 +8,8 @@ import numpy as np
 
 from crcflow.messages.wording import in_sentence
 
-PROPORTION = "proportion"
+PROPORTION, GAP = "proportion", "difference in proportions"
+IN_PERCENT = (PROPORTION, GAP)  # units that are shown times 100
 RATIO, DIFFERENCE = "ratio", "difference"
 _MOST_LISTED = 5  # points of one outcome, in the report's table of arms
 
@@ -81,7 +82,7 @@ def points_of(outcome: Outcome, curves: Mapping[str, Curve]) -> list[Outcome]:
 def comparisons_of(outcome: Outcome) -> list[Outcome]:
     """What an arm with a control gains."""
     name, label, listed = outcome.name, outcome.label, outcome.listed
-    unit = "difference in proportions" if outcome.unit == PROPORTION else outcome.unit
+    unit = GAP if outcome.unit == PROPORTION else outcome.unit
     return [
         Outcome(f"{name}_{RATIO}", f"{label}: ratio to control", RATIO, listed=listed, no_effect=1),
         Outcome(f"{name}_{DIFFERENCE}", f"{label}: less control", unit, listed=listed, no_effect=0),

@@ -8,7 +8,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from crcflow.contract.model import Model
+from crcflow.contract.model import COST, LIFE_YEARS, QALYS, Model
+from crcflow.contract.outcomes import PROPORTION
 from crcflow.contract.per_person import PerPerson
 from crcflow.contract.user_code import cause, run_file
 from crcflow.digests import file_digest, require_unchanged
@@ -16,6 +17,7 @@ from crcflow.messages.errors import InputError, located
 from crcflow.numerics.arrays import Array
 
 _RESERVED = ("set", "weight")  # columns of a file of parameter sets
+_UNITS = {COST: "currency units", QALYS: "QALYs", LIFE_YEARS: "years"}  # if none is given
 _last: dict[tuple[str, Path], tuple[Model, list[str]]] = {}  # with the digests of its files
 
 
@@ -59,7 +61,11 @@ def _load(name: str, root: Path) -> Model:
     engines = {kind: getattr(model, kind) for kind in ("expected", "individual")}
     engines = {kind: _naming_values(engine, files) for kind, engine in engines.items() if engine}
     check = partial(_check_values, model, files)
-    return replace(model, name=name, check=check, files=files, **engines)
+    outcomes = tuple(
+        replace(each, unit=_UNITS.get(each.name, PROPORTION)) if each.unit == PROPORTION else each
+        for each in model.outcomes
+    )
+    return replace(model, name=name, outcomes=outcomes, check=check, files=files, **engines)
 
 
 def _data_files(model: Model, root: Path) -> Iterator[Path]:

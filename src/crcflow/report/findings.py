@@ -44,6 +44,8 @@ def warnings(results: Results) -> Iterator[str]:
     if not results.records:
         return
     for row in results.table("diagnostics/prior_coverage", covered=False).itertuples():
+        if row.lowest <= row.observed_high and row.observed_low <= row.highest:
+            continue  # as for a count of 0, which no chance above 0 equals
         yield (
             f"The prior does not cover a target: {labels.quoted(row.outcome)} in "
             f"“{labels.arm[row.arm]}” is {labels.value(row.outcome, row.observed)}, and draws from "

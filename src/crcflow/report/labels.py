@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from textwrap import fill
 from typing import Self
 
-from crcflow.contract.outcomes import PROPORTION
+from crcflow.contract.outcomes import GAP, IN_PERCENT, PROPORTION
 from crcflow.messages.wording import in_sentence
 from crcflow.study.definition import Overlay
 from crcflow.study.settings import SAMPLERS, STATED
@@ -53,21 +53,24 @@ class Labels:
         return f"{kind} ({self.method[self.primary]})"
 
     def scale(self, outcome: str) -> float:
-        return 100.0 if self.outcome_unit[outcome] == PROPORTION else 1.0
+        return 100.0 if self.outcome_unit[outcome] in IN_PERCENT else 1.0
 
     def unit(self, outcome: str, difference: bool = False) -> str:
         """The unit after `scale`."""
-        if self.outcome_unit[outcome] != PROPORTION:
-            return self.outcome_unit[outcome]
-        return POINTS if difference else PERCENT
+        if (unit := self.outcome_unit[outcome]) not in IN_PERCENT:
+            return unit
+        return POINTS if difference or unit == GAP else PERCENT
 
     def value(self, outcome: str, value: float) -> str:
+        if self.outcome_unit[outcome] == GAP and not math.isnan(value):
+            return f"{number(100 * value)} points"
         if self.outcome_unit[outcome] != PROPORTION or math.isnan(value):
             return number(value)
         return f"{100 * value:.2g}%" if 1e-5 < value < 0.01 else f"{value:z.1%}"
 
     def interval(self, outcome: str, low: float, high: float) -> str:
-        return f"{self.value(outcome, low).removesuffix('%')} to {self.value(outcome, high)}"
+        first = self.value(outcome, low).removesuffix("%").removesuffix(" points")
+        return f"{first} to {self.value(outcome, high)}"
 
     def quoted(self, outcome: str) -> str:
         return f"“{in_sentence(self.outcome[outcome])}”"

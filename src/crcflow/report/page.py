@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import jinja2
 from markupsafe import Markup
 
+from crcflow.messages.wording import counted
 from crcflow.report import decisions, findings, glance, records, tables
 from crcflow.report.description import Description
 from crcflow.report.results import EDGE, Results
@@ -46,7 +47,9 @@ def render(studies: Sequence[Description], provenance: Mapping[str, Any]) -> str
 
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     environment.globals.update(tables=tables, records=records, decisions=decisions)
-    environment.globals.update(claim_rows=claim_rows, estimate_rows=estimates, edge=EDGE)
+    environment.globals.update(
+        claim_rows=claim_rows, estimate_rows=estimates, edge=EDGE, counted=counted
+    )
     parts = [_part(Results(study)) for study in studies]
     page = environment.get_template("index.html")
     return page.render(studies=parts, provenance=provenance, section=section, glance=glance.cells)
@@ -71,7 +74,7 @@ def _sections(results: Results) -> dict[str, str]:
         "paper": (study.claims, "Against the paper"),
         "parameters": (results.sampler, "What the data identify"),
         "recovery": ("recovery" in study.figures, "What patient records identify"),
-        "methods": (study.priors, "The methods side by side"),
+        "methods": (study.priors, "Methods and convergence"),
         "sensitivity": (study.sensitivity, "Sensitivity"),
         "histories": ("timelines" in study.figures, "Inside the model"),
         "decision": (study.decision, "Which strategy is worth it"),

@@ -77,7 +77,7 @@ class Variant(Overlay):
     """Those to calibrate afresh, with all that come after them. By default, every stage."""
     priors: dict[str, VariantPrior] = {}
     """Further parameters to calibrate, or other priors."""
-    targets: dict[str, Annotated[float, Field(gt=0)] | None] = {}
+    targets: dict[str, float | None] = {}
     """By outcome: another value, to which its interval is scaled; or null to leave it out."""
     strategies: list[Name] | None = None
     """Run only these of the study's strategies, and its first. By default, every arm."""

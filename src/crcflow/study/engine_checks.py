@@ -4,8 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from crcflow.contract.outcomes import PROPORTION
 from crcflow.contract.user_code import blamed_on
 from crcflow.messages.errors import InputError, located
+from crcflow.messages.progress import LOG
 from crcflow.numerics.arrays import Columns
 from crcflow.study.study import Study
 
@@ -32,6 +34,11 @@ def check_engines(study: Study) -> None:
         if model.ledger and study.definition.decision:
             _check_result("ledger", model.ledger([(sets, arm.design)], _PEOPLE, seeds)[0], items)
         _check_seeded(results.get("individual", {}))
+    for name, values in model.by_outcome(next(iter(results.values()), {})).items():
+        if model.outcome[name].unit == PROPORTION and abs(values[0]) > 1 + 1e-9:
+            LOG.warning(
+                f"{files[0]}: {name} is {values[0]:.3g}, so is no proportion. Give its unit."
+            )
 
 
 def _check_result(engine: str, values: Columns, points: Mapping[str, int]) -> None:

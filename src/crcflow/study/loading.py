@@ -85,7 +85,10 @@ def _parse(
         ), keys
     if both := [name for name in definition.trials if name in definition.arms]:
         raise InputError(f"trials.{both[0]}: an arm has this name too. Rename one.")
-    return definition.model_copy(update={"arms": definition.arms | definition.trials}), keys
+    changes: dict[str, Any] = {"arms": definition.arms | definition.trials}
+    if "primary" not in data and definition.primary not in definition.methods:
+        changes["primary"] = definition.methods[0]
+    return definition.model_copy(update=changes), keys
 
 
 def _with_tables(study: Study, root: Path) -> Study:

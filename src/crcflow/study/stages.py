@@ -7,6 +7,7 @@ from crcflow.messages.errors import InputError, located, require_known
 from crcflow.study.definition import NO_STAGE, Prior
 from crcflow.study.inputs import Input
 from crcflow.study.study import Study
+from crcflow.study.target_table import check_among
 
 
 def with_stage_priors(study: Study) -> Study:
@@ -47,9 +48,10 @@ def check_target_stages(study: Study) -> None:
 
 
 def check_stages(study: Study) -> None:
+    joint = [name for group in study.uncertainty.groups.values() for name in group]
     for variant in (None, *study.definition.variants):
         with located(f"variants.{variant}" if variant else "stages"):
-            _check_changes(study, variant)
+            _check_changes(study, variant, joint)
             for stage in study.stages:
                 if not study.stage_priors(stage, variant):
                     raise InputError(f"the stage {stage} has no parameter left to calibrate.")
@@ -61,11 +63,10 @@ def check_stages(study: Study) -> None:
                     )
 
 
-def _check_changes(study: Study, variant: str | None) -> None:
+def _check_changes(study: Study, variant: str | None, joint: list[str]) -> None:
     changes, stages = study.variant(variant), study.definition.stages
     for stage in changes.stages or []:
         require_known("stage", stage, stages)
-    joint = [name for group in study.uncertainty.groups.values() for name in group]
     for name, prior in changes.priors.items():
         with located(f"priors.{name}"):
             if prior.stage or stages:
@@ -74,8 +75,13 @@ def _check_changes(study: Study, variant: str | None) -> None:
                 raise InputError("the base case calibrates nothing. Give it a prior too.")
         if name in (*changes.set, *study.estimated, *joint):
             raise InputError(f"{name} has both a value and a prior. Keep one.")
-    observed = [row.outcome for row in study.targets("calibration") if row.observed]
+    observed = [row for row in study.target_rows if row.role == "calibration" and row.value]
+    names = [row.outcome for row in observed]
     for outcome, value in changes.targets.items():
-        require_known("target", outcome, [name for name in observed if observed.count(name) == 1])
+        require_known("target", outcome, [name for name in names if names.count(name) == 1])
+        if value is not None and value * observed[names.index(outcome)].value <= 0:
+            raise InputError(f"{outcome} is scaled to its new value, so give one of the same sign.")
         if study.model.any_outcome[outcome].unit == PROPORTION and (value or 0) > 1:
             raise InputError(f"{outcome} is a proportion. Write 15 percent as 0.15.")
+    for row in (rows := study.rows_under(variant)) if changes.targets else []:
+        check_among(row, study.model, rows)

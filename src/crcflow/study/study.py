@@ -194,10 +194,14 @@ class Study:
 
     def stage_targets(self, stage: str | None, variant: str | None = None) -> list[Target]:
         """Of one stage, or with None every calibration target."""
+        rows = [row for row in self.rows_under(variant) if not stage or row.stage == stage]
+        return select_targets(rows, self.definition.arms, "calibration")
+
+    def rows_under(self, variant: str | None) -> list[TargetRow]:
+        """The calibration targets, as the variant changes them."""
         changed = self.variant(variant).targets
-        rows = [
+        return [
             row.scaled_to(value) if (value := changed.get(row.outcome)) else row
             for row in self.target_rows
-            if changed.get(row.outcome, True) and (not stage or row.stage == stage)
+            if row.role == "calibration" and changed.get(row.outcome, True)
         ]
-        return select_targets(rows, self.definition.arms, "calibration")

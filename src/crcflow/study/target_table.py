@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
@@ -69,7 +69,7 @@ def read_targets(path: Path, model: Model, definition: StudyDefinition) -> list[
                 raise InputError(f"{row.outcome} of arm {row.arm} is given twice. Keep one row.")
     for place, row in rows.items():
         with located(place):
-            _check_trial(row, model, [other for other in rows.values() if other.arm == row.arm])
+            check_among(row, model, rows.values())
     return [found[key] for key in sorted(found)]
 
 
@@ -99,7 +99,7 @@ def _target_row(row: WrittenRow, place: str, model: Model, study: StudyDefinitio
     if row.events is None or interval:
         numbers = _with_error(row, place, outcome, arm.people, name)
     else:
-        numbers = _counted(row, outcome, arm.people)
+        numbers = _counted(row, place, outcome, arm.people)
     stage = row.stage or (next(iter(study.stages)) if len(study.stages) == 1 else None)
     text = row.model_dump(include={"role", *row.free_text})
     return TargetRow(arm=name, outcome=outcome.name, stage=stage, **numbers, **text)
@@ -155,7 +155,9 @@ def _with_error(
             f"give {outcome.name} both ends of its 95% interval, as low and high, or else its se."
         )
     elif half:
-        low, high = value - half, value + half
+        if is_proportion and half > Z_95 / 2:
+            raise InputError(f"a proportion cannot have an se of {row.se:g}. Write 2 points as 2%.")
+        return {"value": value, "low": value - half, "high": value + half, "se": row.se}
     elif people is None:
         if row.people is None:
             raise InputError(f"give arm {arm} its number of people, or this row a low and a high.")
@@ -163,15 +165,17 @@ def _with_error(
     return {"value": value, "low": low, "high": high}
 
 
-def _counted(row: WrittenRow, outcome: Outcome, arm_size: int | None) -> dict[str, Any]:
+def _counted(row: WrittenRow, place: str, outcome: Outcome, arm_size: int | None) -> dict[str, Any]:
     events, is_proportion = _whole(row, "events", 0), outcome.unit == PROPORTION
     if row.person_years is not None and not (is_proportion and row.people is not None):
         if not (years := row.number("person_years") or 0) > 0:
             raise InputError("person_years must be above 0.")
+        if is_proportion:
+            LOG.warning(f"{place}: {outcome.name} is a proportion, and is taken as a rate a year.")
         key, denominator = "exposure", years / _person_years_in(outcome)
     elif not is_proportion:
         if row.value is not None and row.se:
-            return _with_error(row, "", outcome, None, "")
+            return _with_error(row, place, outcome, None, "")
         raise InputError(f"{outcome.name} is no proportion, so its events need person_years.")
     elif row.people is None and not arm_size:
         raise InputError("give these events their people, or their person_years.")
@@ -209,8 +213,9 @@ def _person_years_in(outcome: Outcome) -> float:
     return int(re.sub(r"\D", "", digits or "1")) * _MULTIPLES.get(word or "", 1)
 
 
-def _check_trial(row: TargetRow, model: Model, of_arm: Sequence[TargetRow]) -> None:
+def check_among(row: TargetRow, model: Model, rows: Iterable[TargetRow]) -> None:
     """An outcome may have both roles only from two sources, such as a model and a trial."""
+    of_arm = [other for other in rows if other.arm == row.arm]
     twins = [other for other in of_arm if other.outcome == row.outcome]
     if len(twins) > 1 and len({other.trial.casefold() for other in twins}) == 1:
         raise InputError(f"{row.outcome} of arm {row.arm} is given twice. Keep one row.")

@@ -28,6 +28,8 @@ class TargetRow(Schema):
     value: float
     low: float | None = None
     high: float | None = None
+    se: float = 0
+    """If its interval follows from this."""
     people: int = 0
     """Its own denominator, in place of the arm's size."""
     exposure: float = 0
@@ -36,7 +38,7 @@ class TargetRow(Schema):
     why_not_independent: str = ""
 
     def scaled_to(self, value: float) -> Self:
-        ends = self.model_dump(include={"value", "low", "high"}, exclude_none=True)
+        ends = self.model_dump(include={"value", "low", "high", "se"}, exclude_none=True)
         return self.model_copy(update={key: end * value / self.value for key, end in ends.items()})
 
 
@@ -53,6 +55,8 @@ class Target:
     """The denominator if this is a count of people; otherwise 0."""
     exposure: float = 0
     """As in `TargetRow`, if this is a count of events; otherwise 0."""
+    se: float = 0
+    """If it came with a standard error and no interval; otherwise 0."""
 
 
 @dataclass(frozen=True)
@@ -112,5 +116,5 @@ def _target(row: TargetRow, arm: str, people: int) -> Target:
         low, high = poisson_interval(row.value, row.exposure)
         return Target(*names, row.value, low, high, 0, row.exposure)
     if row.low is not None and row.high is not None:
-        return Target(*names, row.value, row.low, row.high, 0)
+        return Target(*names, row.value, row.low, row.high, 0, 0, row.se)
     return Target(*names, row.value, *wilson_interval(row.value, people), people)

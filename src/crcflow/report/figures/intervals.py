@@ -19,7 +19,7 @@ def series(
 ) -> pd.DataFrame:
     """A value, and perhaps its low and high, in display units; less another column if given."""
     outcomes = table["outcome"]
-    scale, origin = outcomes.map(labels.scale), table[less] if less else 0
+    scale, origin = outcomes.map(labels.scale).astype(float), table[less] if less else 0
     ends = zip(("value", "low", "high"), columns, strict=False)
     return pd.DataFrame(
         {

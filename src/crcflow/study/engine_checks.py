@@ -34,10 +34,10 @@ def check_engines(study: Study) -> None:
         if model.ledger and study.definition.decision:
             _check_result("ledger", model.ledger([(sets, arm.design)], _PEOPLE, seeds)[0], items)
         _check_seeded(results.get("individual", {}))
-    for name, values in model.by_outcome(next(iter(results.values()), {})).items():
-        if model.outcome[name].unit == PROPORTION and abs(values[0]) > 1 + 1e-9:
+    for name, found in model.by_outcome(next(iter(results.values()), {})).items():
+        if model.outcome[name].unit == PROPORTION and abs(found[0]) > 1 + 1e-9:
             LOG.warning(
-                f"{files[0]}: {name} is {values[0]:.3g}, so is no proportion. Give its unit."
+                f"{files[0]}: {name} is {found[0]:.3g}, so is no proportion. Give its unit."
             )
 
 

@@ -2,7 +2,6 @@
 
 import ast
 import importlib
-import site
 import sys
 import sysconfig
 import traceback
@@ -15,15 +14,7 @@ from types import ModuleType
 from crcflow.digests import PACKAGE, file_digest
 from crcflow.messages.errors import InputError
 
-_INSTALLED = [
-    Path(str(folder)).resolve()
-    for folder in (
-        *(sysconfig.get_path(kind) for kind in ("stdlib", "platstdlib", "purelib", "platlib")),
-        *site.getsitepackages(),
-        site.getusersitepackages(),
-        PACKAGE,
-    )
-]
+_OURS = [Path(sysconfig.get_path("stdlib")).resolve(), PACKAGE.resolve()]
 _added_folders: list[str] = []
 _added_modules: list[str] = []
 
@@ -67,7 +58,12 @@ def _forget_last_model() -> None:
 
 def _users_file(module: str) -> Path | None:
     file = Path(vars(sys.modules[module]).get("__file__") or "").resolve()
-    return file if file.suffix == ".py" and not any(map(file.is_relative_to, _INSTALLED)) else None
+    return file if file.suffix == ".py" and not _is_installed(file) else None
+
+
+def _is_installed(path: Path) -> bool:
+    packaged = {"site-packages", "dist-packages"}.intersection(path.parts)
+    return bool(packaged) or any(map(path.is_relative_to, _OURS))
 
 
 def _named_modules(path: Path, folders: list[Path]) -> dict[str, Path]:
@@ -98,7 +94,7 @@ def _imports(path: Path, package: str) -> Iterator[str]:
 
 def _require_unhidden(name: str, file: Path) -> None:
     """Python started in the project's folder would find this file, and a job would not."""
-    elsewhere = [folder for folder in sys.path if Path(folder).resolve() in _INSTALLED]
+    elsewhere = [folder for folder in sys.path if _is_installed(Path(folder).resolve())]
     finder = importlib.machinery.PathFinder
     if "." not in name and (name in sys.stdlib_module_names or finder.find_spec(name, elsewhere)):
         raise InputError(f"{file.name} has the name of the installed module {name}. Rename it.")

@@ -116,7 +116,7 @@ class Needs:
             self.data.update(part.data)
             self.code.update(part.modules)
         if isinstance(part, Schema):
-            return dict(part)
+            return part.model_dump(mode="json")
         if is_dataclass(part) and not isinstance(part, type):
             return {each.name: getattr(part, each.name) for each in fields(part)}
         if isinstance(part, partial):
@@ -124,14 +124,8 @@ class Needs:
         if isinstance(part, ModuleType) or callable(part):
             self.code.add(getattr(part, "__module__", None) or part.__name__)
             return part.__name__
-        return _plain(part)
-
-
-def _plain(part: Any) -> Any:
-    """Of a range, a path, an array, or whatever else a user's design holds."""
-    if isinstance(part, set | frozenset):
-        return sorted(map(repr, part))
-    return part.tolist() if hasattr(part, "tolist") else str(part)
+        assert isinstance(part, Path | range), f"a task cannot hold {type(part)}"
+        return str(part)
 
 
 def digester(script: Path) -> Callable[[Needs], str]:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from crcflow.messages.errors import InputError, located, require_known
 from crcflow.models.ascca.design import Design, design_of
@@ -44,8 +43,7 @@ def trim(design: Design, outcomes: Sequence[str]) -> Design:
     """With only the tests that it uses, so that an edit to another does not rerun it."""
     used = design.screening.tests if design.screening else []
     tests = {n: t.model_copy(update={"source": ""}) for n, t in design.tests.items() if n in used}
-    changes: dict[str, Any] = {"tests": tests, "only": list(outcomes) or design.only}
-    return Design.model_construct(**dict(design) | changes)
+    return design.model_copy(update={"tests": tests, "only": list(outcomes) or design.only})
 
 
 def check(study: Study) -> None:

@@ -1,0 +1,49 @@
+"""A task's files and digest follow from what it is told, and from nothing else."""
+
+import pickle
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from support import ROOT, edit
+
+from crcflow.contract.arm import Arm
+from crcflow.digests import note_inputs
+from crcflow.messages.errors import InputError
+from crcflow.pipeline.tasks import Needs, Parcel, digester, evaluate, later, needing, result
+
+
+def digest(task):
+    return digester(ROOT / "workflow/scripts/run_task.py")(Needs.of(task))
+
+
+def test_nested_tasks_give_their_files_and_run_from_the_inside_out():
+    task = later(sorted, [later(str, result("results/b")), later(str, result("results/a"))])
+    assert list(Needs.of(task).results) == ["results/b", "results/a"]
+    assert evaluate(task, None) == ["results/a", "results/b"]
+
+
+def test_running_an_arm_does_not_change_its_digest(rose):
+    arm = rose.build_arm(rose.definition.arms["minimal"], None, "")
+    before = digest(arm)
+    arm.mean({}, 0)
+    assert digest(arm) == before != digest(replace(arm, people=104))
+
+
+def test_a_users_arm_and_its_control_reach_the_job_whole(sick_sicker):
+    arm = sick_sicker().arm("treated")
+    sent = pickle.dumps(Parcel(later(Arm.mean, arm, {}, 0)))
+    assert evaluate(pickle.loads(pickle.loads(sent)), None) == arm.mean({}, 0)
+
+
+def test_a_job_refuses_data_that_changed_after_the_run_began(tmp_path, monkeypatch):
+    (path := tmp_path / "data.csv").write_text("1")
+    task = needing(later(Path.read_text, path), data=[path])
+    monkeypatch.setenv("CRCFLOW_INPUTS", "")
+    note_inputs([path])
+    before = digest(task)
+    assert evaluate(task, None) == "1"
+    edit(path, "1", "2")
+    assert digest(task) != before
+    with pytest.raises(InputError, match="changed after this run began"):
+        evaluate(task, None)

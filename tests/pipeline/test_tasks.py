@@ -10,6 +10,8 @@ from support import ROOT, edit
 from crcflow.contract.arm import Arm
 from crcflow.digests import note_inputs
 from crcflow.messages.errors import InputError
+from crcflow.pipeline.case import Case
+from crcflow.pipeline.steps.predictions import run_model
 from crcflow.pipeline.tasks import Needs, Parcel, digester, evaluate, later, needing, result
 
 
@@ -47,3 +49,13 @@ def test_a_job_refuses_data_that_changed_after_the_run_began(tmp_path, monkeypat
     assert digest(task) != before
     with pytest.raises(InputError, match="changed after this run began"):
         evaluate(task, None)
+
+
+def test_an_input_that_only_the_treated_arm_sets_is_still_drawn_for_its_control(sick_sicker):
+    edit("config/studies/sick_sicker.yaml", "{treat: true},", "{treat: true}, set: {c_S1: 3000},")
+    case = Case(sick_sicker(), 1)
+    usual, treated = (
+        evaluate(run_model(case, "stated", arm, 0), None) for arm in ("usual", "treated")
+    )
+    difference = treated["mean.cost"] - usual["mean.cost"]
+    assert list(treated["mean.cost_difference"]) == pytest.approx(list(difference))

@@ -95,6 +95,8 @@ def test_sick_sicker_goes_from_its_targets_to_an_icer_and_an_evpi(sick):
     assert not re.search(r"\b(nan|None|inf)\b", page.text)
     curves = table(sick, "figures/curves")
     assert (len(curves), curves["observed"].count()) == (24, 9)
+    widths = curves.query("curve == 'Alive'").eval("predicted_high - predicted_low")
+    assert widths.is_monotonic_increasing
 
 
 @sick_sicker_run

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from crcflow.calibration.laplace import Normal, approximate, log_posterior
 from crcflow.calibration.problem import Problem
@@ -22,6 +22,8 @@ _JUMPS = 0.3  # the share of proposals that go to another mode
 
 def find_modes(problem: Problem, first: Normal, seed: int) -> list[Normal]:
     """By climbs from starts that are spread over the prior. The heaviest comes first."""
+    from scipy import stats  # slow, and a run is planned without it
+
     size, density = len(problem.names), log_posterior(problem, seed)
     count = int(np.clip(_STARTS_TIMES_PARAMETERS // size, *_STARTS))
     levels = stats.qmc.LatinHypercube(size, rng=np.random.default_rng([seed, 1])).random(count)

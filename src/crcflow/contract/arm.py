@@ -39,6 +39,11 @@ class Arm:
     def has_trial(self) -> bool:
         return self.people is not None and self.model.individual is not None
 
+    @property
+    def fixed(self) -> list[str]:
+        """The parameters that no set changes, either in it or in its control."""
+        return [name for name in self.pinned if not self.control or name in self.control.pinned]
+
     @cached_property
     def outcomes(self) -> list[str]:
         absent, declared = self.model.absent(self.design), self.model.outcome

@@ -16,28 +16,20 @@ _SURE, _LIKELY = 0.9, 0.6  # chances of being best
 def strategies(results: Results) -> Rows:
     words = results.study.words
     assert words
+    table = results.table("strategies")
+    lived = bool(table["life_years"].notna().any())
     yield [
-        "Strategy",
-        "Cost",
-        "QALYs",
-        "Life-years",
-        "QALYs gained for each 1,000",
-        "ICER",
-        "Probability of being cost-effective",
+        *("Strategy", "Cost", "QALYs", *["Life-years"] * lived),
+        *("QALYs gained for each 1,000", "ICER", "Probability of being cost-effective"),
     ]
-    for row in results.table("strategies").itertuples():
+    for row in table.itertuples():
         ratio = "Cheapest" if pd.isna(row.icer) else number(row.icer)
         if row.status != EFFICIENT:
             ratio = "Dominated" if row.status == DOMINATED else "Extendedly dominated"
         gain = _with_interval(row.qalys_gained, row.qalys_gained_low, row.qalys_gained_high)
         yield [
-            *(
-                words.strategies[row.strategy],
-                number(row.cost),
-                f"{row.qalys:.3f}",
-                "" if pd.isna(row.life_years) else f"{row.life_years:.3f}",
-            ),
-            *(gain, ratio, f"{row.probability_best:.0%}"),
+            *(words.strategies[row.strategy], number(row.cost), f"{row.qalys:.3f}"),
+            *(*[f"{row.life_years:.3f}"] * lived, gain, ratio, f"{row.probability_best:.0%}"),
         ]
 
 

@@ -71,13 +71,13 @@ def check_methods(study: Study) -> None:
 
 
 def _check_calibration(study: Study) -> None:
-    fitted = [study.definition.arms[target.arm] for target in study.targets("calibration")]
+    fitted = [study.arm(target.arm) for target in study.targets("calibration")]
     if study.priors and not fitted:
         raise InputError(
             "no target has the role 'calibration'. Give one that role, or remove the priors."
         )
     for name in study.priors:
-        if all(name in arm.set for arm in fitted):
+        if all(name in arm.fixed for arm in fitted):
             raise InputError(
                 f"priors.{name}: every calibration arm sets {name}, so no target can inform it. "
                 "Remove the prior or the value."

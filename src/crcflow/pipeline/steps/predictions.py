@@ -24,7 +24,7 @@ from crcflow.study.targets import Role
 def run_model(case: Case, method: str, arm: str, shard: str) -> pd.DataFrame:
     study, part = case.study, _shards(case, arm)[int(shard)]
     ready = case.arm(arm, () if method == STATED else case.calibrated)
-    inputs = case.uncertainty.without(study.arm(arm, case.variant).pinned)
+    inputs = case.uncertainty.without(study.arm(arm, case.variant).fixed)
     sets, estimates = case.sets(method), case.estimates()
     if not _has_trial_engine(case, arm):
         draws = study.settings.prediction.draws
@@ -77,14 +77,14 @@ def analyse_sensitivity(case: Case) -> Mapping[str, Any]:
 def find_sobol_indices(case: Case) -> pd.DataFrame:
     study, plan = case.study, case.study.definition.sobol
     assert plan
-    pinned, seed = study.arm(plan.arm).pinned, derive(case.seed, "sobol")
-    priors = {n: p for n, p in study.priors.items() if plan.over == "priors" and n not in pinned}
+    fixed, seed = study.arm(plan.arm).fixed, derive(case.seed, "sobol")
+    priors = {n: p for n, p in study.priors.items() if plan.over == "priors" and n not in fixed}
     joint = {}
     if study.priors and plan.over == "calibrated":
         joint["The calibrated parameters"] = case.sets(case.primary)
     if study.estimated:
         joint["The estimates from records"] = case.estimates()
-    factors = later(sobol.factors_of, priors, case.uncertainty.without(pinned), joint, seed)
+    factors = later(sobol.factors_of, priors, case.uncertainty.without(fixed), joint, seed)
     arm, samples = case.arm(plan.arm, study.priors), study.settings.sobol.samples
     return later(sobol.sobol_indices, arm, factors, plan.outcomes, samples, seed)
 

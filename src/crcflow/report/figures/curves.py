@@ -46,6 +46,9 @@ def curves(
         points = points.assign(curve=shape.label, time=points["outcome"].map(shape.times))
         for (variant, arm), look in zip(product(variants, arms), cycle(SERIES)):
             if len(rows := points[(points["arm"] == arm) & (points["variant"] == variant)]):
+                if rows["sampling_sd"].isna().any():  # or the band would bulge at each target
+                    ends = {f"predicted_{end}": rows[f"parameter_{end}"] for end in ("low", "high")}
+                    rows = rows.assign(**ends)
                 name = "Predicted" if plan.apart else labels.arm[arm]
                 name += f" ({labels.variant[variant]})" * (variant != variants[0])
                 _draw_curve(ax, rows, shape.start, look, name, labels)

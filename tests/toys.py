@@ -2,11 +2,15 @@
 
 import numpy as np
 
+from crcflow.calibration.methods import run_method
 from crcflow.calibration.problem import Problem
+from crcflow.calibration.stages import at_best, finish
 from crcflow.contract.arm import Arm
 from crcflow.contract.model import Model, Parameter, Simulated
 from crcflow.contract.outcomes import Outcome
+from crcflow.files.checkpoint import NO_CHECKPOINT
 from crcflow.numerics.distributions import Truncated
+from crcflow.numerics.seeds import derive
 from crcflow.schema import Schema
 from crcflow.study.targets import Target, wilson_interval
 
@@ -93,3 +97,11 @@ def measured_problem(outcomes, observed, sd, **priors):
         for name, value, half in zip(names, observed, halves, strict=True)
     ]
     return Problem({"arm": Arm(model, Schema(), dict.fromkeys(priors, 0.0))}, priors, targets)
+
+
+def calibrate_stage(problem, earlier, method, settings, size, seed):
+    """As its jobs would."""
+    name, central = method.replace("mcmc", "guided"), at_best(problem, earlier)
+    seeds = (derive(seed, method, number) for number in range(settings.runs))
+    runs = [run_method(name, central, settings, its_seed, NO_CHECKPOINT) for its_seed in seeds]
+    return finish(name, problem, runs, earlier, size, seed)

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from toys import linear_problem, measured_problem, prior
+from toys import calibrate_stage, linear_problem, measured_problem, prior
 
 from crcflow.calibration import guided, mcmc
 from crcflow.calibration.laplace import log_posterior
 from crcflow.calibration.result import Run
-from crcflow.calibration.stages import calibrate_stage
 from crcflow.files.checkpoint import NO_CHECKPOINT, Checkpoint
 from crcflow.model import one_set_at_a_time
 from crcflow.study.settings import McmcSettings

@@ -5,15 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import stats
-from toys import linear_problem, survival_problem
+from toys import calibrate_stage, linear_problem, survival_problem
 
 from crcflow.calibration.guided import merge, run
 from crcflow.calibration.laplace import approximate
-from crcflow.calibration.methods import run_method
-from crcflow.calibration.stages import Staged, at_best, finish, join
-from crcflow.files.checkpoint import NO_CHECKPOINT
+from crcflow.calibration.stages import Staged, join
 from crcflow.files.results import store
-from crcflow.numerics.seeds import derive
 from crcflow.study.settings import McmcSettings, Settings
 
 SLOPES = {f"x{n}": 1.0 + n % 3 for n in range(12)}
@@ -28,13 +25,6 @@ def normal_posterior(observed, sd, slopes):
 def guided(problem, runs=4, **settings):
     found = [run(problem, McmcSettings(**settings), seed) for seed in range(runs)]
     return merge(problem, found, 0)
-
-
-def calibrate_stage(problem, earlier, method, settings, size, seed):
-    name, central = method.replace("mcmc", "guided"), at_best(problem, earlier)
-    seeds = (derive(seed, method, number) for number in range(settings.runs))
-    runs = [run_method(name, central, settings, its_seed, NO_CHECKPOINT) for its_seed in seeds]
-    return finish(name, problem, runs, earlier, size, seed)
 
 
 def two_stages(method, settings, size=4000):

@@ -91,7 +91,8 @@ def test_the_default_grid_covers_the_papers_sets(rose):
 def test_the_blind_arm_differs_from_the_calibration_arm_only_in_design_and_size(rose):
     blind, fitted = rose.arm("minimal_blind"), rose.arm("intensive")
     assert blind.batch({}) == fitted.batch({})
-    assert blind.design == rose.arm("minimal").design != fitted.design
+    assert blind.design.schedule == rose.arm("minimal").design.schedule != fitted.design.schedule
+    assert blind.design.survival == fitted.design.survival
 
 
 def test_targets_are_split_by_role(rose):

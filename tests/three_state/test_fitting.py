@@ -95,7 +95,7 @@ def test_units_and_the_order_of_rows_do_not_matter(visits, name):
 def test_a_profile_limit_is_where_another_optimiser_finds_a_deviance_of_3_84(visits, three_state):
     result = fit.three_state(visits, "weibull", "weibull", intervals="profile")
     likelihood = ThreeStateLikelihood(
-        three_state.visits.cohort, Specification("weibull", "weibull")
+        three_state.tables.visits.cohort, Specification("weibull", "weibull")
     )
     table = result.parameters
     for index, side in ((1, "low"), (1, "high"), (2, "high"), (3, "low")):

@@ -20,7 +20,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 from crcflow.contract.arm import Arm
 from crcflow.contract.model import Model
 from crcflow.contract.registry import SHIPPED, load_model
-from crcflow.digests import code_digest, file_digest, require_unchanged
+from crcflow.digests import PACKAGE, code_digest, file_digest, require_unchanged
 from crcflow.files.checkpoint import Checkpoint
 from crcflow.schema import Schema
 
@@ -125,7 +125,7 @@ class Needs:
             self.code.add(getattr(part, "__module__", None) or part.__name__)
             return part.__name__
         assert isinstance(part, Path | range), f"a task cannot hold {type(part)}"
-        return str(part)
+        return str(part).removeprefix(str(PACKAGE))  # so that crcflow can move
 
 
 def digester(script: Path) -> Callable[[Needs], str]:

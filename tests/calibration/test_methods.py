@@ -7,10 +7,10 @@ import pytest
 from toys import count_target, survival_problem
 
 from crcflow.calibration import optuna
-from crcflow.calibration.methods import load_method
+from crcflow.calibration.methods import load_method, parameter_sets
 from crcflow.calibration.problem import Problem
-from crcflow.calibration.result import Run, write_calibration
-from crcflow.files.results import read_json, read_table
+from crcflow.calibration.result import Run
+from crcflow.files.results import read_json, read_table, store
 from crcflow.study.parameter_sets import ParameterSets
 from crcflow.study.settings import OptunaSettings, Settings
 
@@ -62,7 +62,10 @@ def test_a_model_with_one_engine_is_fitted_and_written_in_the_one_format(tmp_pat
     problem = survival_problem((engine,))
     result, runs = calibrate(problem, name, SMALL)
     table, record = tmp_path / "sets.csv", tmp_path / "sets.json"
-    write_calibration(result, runs, problem, table, record)
+    for value, path in zip(
+        parameter_sets(name, problem, runs, 0).values(), (table, record), strict=True
+    ):
+        store(value, path)
     assert list(read_table(table).columns) == ["set", "weight", "first", "second"]
     assert read_json(record)["converged"] == (not result.failures)
     sets = ParameterSets.read(table)

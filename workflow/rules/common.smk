@@ -1,8 +1,11 @@
+import gc
 import re
 from contextlib import contextmanager
 from functools import reduce
 
 from snakemake.exceptions import WorkflowError
+
+gc.set_threshold(100_000)  # or looking for garbage among the imports takes a fifth of their time
 
 from crcflow.messages.errors import InputError
 from crcflow.digests import note_inputs, require_unchanged

@@ -1,6 +1,7 @@
 """A screening test, as config describes it: what it sees, and what counts as a positive result."""
 
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import starmap
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from crcflow.numerics.arrays import Array
 from crcflow.schema import Schema
 
 _VISIBLE = states_of("adenoma", "hp", "ssa", "cancer")
+Choices = tuple[object, ...]
 
 
 def _chance(value: object) -> float | str:
@@ -61,24 +63,33 @@ class Lesions(Schema):
 
     def chosen(self) -> Array:
         """By sex, site and state."""
-        sexes = np.array([self.sex in (None, sex) for sex in SEXES])
-        sites = np.array(
-            [_among(a, self.location) and _among(b, self.morphology) for a, b in SITES]
-        )
-        states = _VISIBLE & np.array([self._fits(state) for state in STATES])
-        return sexes[:, None, None] & sites[:, None] & states
-
-    def _fits(self, state: State) -> bool:
-        lesions = [*self.lesion, *(("hp", "ssa") if "serrated" in self.lesion else ())]
-        flags = (getattr(self, name) in (None, getattr(state, name)) for name in _FLAGS)
-        lists = ((state.lesion, lesions), (state.size, self.size), (state.stage, self.stage))
-        return all(flags) and all(_among(*pair) for pair in lists)
+        flags = (self.villous, self.high_grade, self.advanced)
+        states = _states(tuple(self.lesion), tuple(self.size), tuple(self.stage), flags)
+        return _places(self.sex, tuple(self.location), tuple(self.morphology)) & states
 
 
-_FLAGS = ("villous", "high_grade", "advanced")
+@cache  # each arm of each variant repeats the same few lines
+def _states(
+    lesions: Choices, sizes: Choices, stages: Choices, flags: tuple[bool | None, ...]
+) -> Array:
+    lesions += ("hp", "ssa") if "serrated" in lesions else ()
+
+    def fits(state: State) -> bool:
+        lists = ((state.lesion, lesions), (state.size, sizes), (state.stage, stages))
+        features = zip(flags, (state.villous, state.high_grade, state.advanced), strict=True)
+        return all(flag in (None, has) for flag, has in features) and all(starmap(_among, lists))
+
+    return _VISIBLE & np.array([fits(state) for state in STATES])
 
 
-def _among(value: object, allowed: list[Any]) -> bool:
+@cache
+def _places(sex: str | None, locations: Choices, morphologies: Choices) -> Array:
+    sexes = np.array([sex in (None, each) for each in SEXES])
+    sites = np.array([_among(a, locations) and _among(b, morphologies) for a, b in SITES])
+    return sexes[:, None, None] & sites[:, None]
+
+
+def _among(value: object, allowed: Choices) -> bool:
     return not allowed or value in allowed
 
 

@@ -11,7 +11,5 @@ retries: 1 # with twice the memory and time; a calibration goes on from its chec
 # failure discards a whole group's work, so runs of a model are in none.
 groups:
   join_stages: joins
-  plot: figures
 group-components:
   joins: 6
-  figures: 24

@@ -5,15 +5,16 @@ from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
-from crcflow.models.ascca.study.study import ScreeningStudy
 
 from benchmarks import ascca_yearly
 from benchmarks.measure import Row, memory_row, on_threads, seconds
 from crcflow.models.ascca.design import design_of
 from crcflow.models.ascca.individual import simulate
-from crcflow.models.ascca.study.loading import UNSCREENED, load_study
+from crcflow.models.ascca.study.loading import UNSCREENED
 from crcflow.numerics.compiled import use_threads
+from crcflow.study.loading import load_study
 from crcflow.study.settings import Settings
+from crcflow.study.study import Study
 
 PEOPLE, PAPERS_PEOPLE = 400_000, 2_000_000
 ADDED = ("fit_60", "fit_100", "colonoscopy_100", "sigmoidoscopy_100")
@@ -34,10 +35,10 @@ def _against_the_loop() -> Iterator[Row]:
     fit = ascca_yearly.Programme(55, 75, 2, True, 0.6, 0.83)
     for name, programme in {UNSCREENED: ascca_yearly.Programme(), "fit_60": fit}.items():
         loop = partial(ascca_yearly.simulate, arm.batch({}), death, programme, PEOPLE, 1)
-        plain, own = seconds(loop, partial(_run, PEOPLE, name), turns=7)
-        detail = f"{PEOPLE / own:,.0f} against {PEOPLE / plain:,.0f} lifetimes a second"
+        plain, ours = seconds(loop, partial(_run, PEOPLE, name), turns=7)
+        detail = f"{PEOPLE / ours:,.0f} against {PEOPLE / plain:,.0f} lifetimes a second"
         goal = 4 if name == UNSCREENED else None
-        yield Row(f"individual, {name}: speed against a yearly loop", plain / own, detail, goal)
+        yield Row(f"individual, {name}: speed against a yearly loop", plain / ours, detail, goal)
 
 
 def _added_strategies() -> Iterator[Row]:
@@ -80,5 +81,5 @@ def _screen(people: int) -> None:
 
 
 @cache
-def _study() -> ScreeningStudy:
+def _study() -> Study:
     return load_study("ascca", Path(__file__).parents[1], Settings())

@@ -72,18 +72,18 @@ def _people(
     sets: Array, onset: Array, stages: Array, death: Array, plan: Programme, people: int, seed: int
 ) -> Array:
     np.random.seed(seed)  # noqa: NPY002
-    sums, own, lesions = (
+    sums, tally, lesions = (
         np.zeros((2, len(COUNTS))),
         np.zeros(len(COUNTS)),
         np.zeros((20, 6), np.int64),
     )
     for person in range(people):
-        own[:] = 0
+        tally[:] = 0
         sex = person % 2
-        _life(sets[0], sex, onset[sex], stages, death[sex], plan, lesions, own)
-        for count in range(len(own)):
-            sums[0, count] += own[count]
-            sums[1, count] += own[count] ** 2
+        _life(sets[0], sex, onset[sex], stages, death[sex], plan, lesions, tally)
+        for count in range(len(tally)):
+            sums[0, count] += tally[count]
+            sums[1, count] += tally[count] ** 2
     return sums
 
 
@@ -96,7 +96,7 @@ def _life(
     death: Array,
     plan: Programme,
     lesions: Array,
-    own: Array,
+    tally: Array,
 ) -> None:
     adenoma_risk = math.exp(p.adenoma_risk_sd * np.random.standard_normal())  # noqa: NPY002
     serrated_risk = math.exp(p.serrated_risk_sd * np.random.standard_normal())  # noqa: NPY002
@@ -104,17 +104,17 @@ def _life(
     found_stage, surfaced, cancer_death = 0, False, 999
     for age in range(20, 90):
         invited = plan.start <= age <= plan.stop and (age - plan.start) % plan.interval == 0
-        if not own[CASE] and (
+        if not tally[CASE] and (
             age == due <= 75
-            or (invited and age >= due and _attends(p, sex, plan, lesions, held, own))
+            or (invited and age >= due and _attends(p, sex, plan, lesions, held, tally))
         ):
-            held, adenomas, found_stage = _colonoscopy(p, plan, lesions, held, age, own)
+            held, adenomas, found_stage = _colonoscopy(p, plan, lesions, held, age, tally)
             due = age + (3 if adenomas >= 3 else 6) if adenomas else 0
             if _chance(p.colonoscopy_death):
-                own[TEST_DEATH], own[LIFE] = 1, age - 20
+                tally[TEST_DEATH], tally[LIFE] = 1, age - 20
                 return
         dies = _chance(death[age - 20])
-        own[LIFE] = age - 19.5
+        tally[LIFE] = age - 19.5
         if dies and _chance(0.5):
             return
         if not surfaced:
@@ -126,7 +126,7 @@ def _life(
             if stage:
                 surfaced, cancer_death = True, age + _years_to_death(stages, found_stage or stage)
                 if not found_stage:
-                    _diagnose(lesions[first], stage, age, own)
+                    _diagnose(lesions[first], stage, age, tally)
             hazards = onset[ADENOMA, age - 20], onset[HP, age - 20] + onset[SSA, age - 20]
             if hazards != last_hazards:
                 new_adenoma = 1 - math.exp(-adenoma_risk * hazards[0])
@@ -136,10 +136,10 @@ def _life(
             if room[1] and _chance(new_serrated):
                 held = _add(lesions, held, HP + _chance(onset[SSA, age - 20] / hazards[1]), age)
         if age == cancer_death:
-            own[DEATH] = 1
+            tally[DEATH] = 1
         if dies or age == cancer_death:
             return
-    own[LIFE] = 70
+    tally[LIFE] = 70
 
 
 @_inlined
@@ -228,19 +228,19 @@ def _years_to_death(stages: Array, stage: int) -> int:
 
 
 @_inlined
-def _diagnose(lesion: Array, stage: int, age: int, own: Array) -> None:
-    own[CASE] = own[STAGE + stage - 1] = 1
-    own[SERRATED] = lesion[KIND] != ADENOMA
-    own[DURATION] = (age - lesion[BORN]) * (lesion[KIND] == ADENOMA)
+def _diagnose(lesion: Array, stage: int, age: int, tally: Array) -> None:
+    tally[CASE] = tally[STAGE + stage - 1] = 1
+    tally[SERRATED] = lesion[KIND] != ADENOMA
+    tally[DURATION] = (age - lesion[BORN]) * (lesion[KIND] == ADENOMA)
 
 
 @_inlined
-def _attends(p: Any, sex: int, plan: Programme, lesions: Array, held: int, own: Array) -> bool:
+def _attends(p: Any, sex: int, plan: Programme, lesions: Array, held: int, tally: Array) -> bool:
     """Gives whether the invitation leads to a colonoscopy."""
     attends = _chance(plan.attendance)
     if not (attends and plan.fit):
         return attends
-    own[TESTS] += 1
+    tally[TESTS] += 1
     men = (p.fit_diminutive_men, p.fit_small_men, p.fit_large_men, p.fit_serrated_men)
     women = (p.fit_diminutive_women, p.fit_small_women, p.fit_large_women, p.fit_serrated_women)
     positive = not _chance(p.fit_specificity_women if sex else p.fit_specificity_men)
@@ -253,10 +253,10 @@ def _attends(p: Any, sex: int, plan: Programme, lesions: Array, held: int, own: 
 
 @_inlined
 def _colonoscopy(
-    p: Any, plan: Programme, lesions: Array, held: int, age: int, own: Array
+    p: Any, plan: Programme, lesions: Array, held: int, age: int, tally: Array
 ) -> tuple[int, int, int]:
     """Gives the number of lesions left, the adenomas found, and the stage of any cancer found."""
-    own[COLONOSCOPIES] += 1
+    tally[COLONOSCOPIES] += 1
     seen = (p.colonoscopy_diminutive, p.colonoscopy_small, p.colonoscopy_large)
     seen_serrated = (0.0, p.colonoscopy_small_serrated, p.colonoscopy_large_serrated)
     place, adenomas, stage, first = 0, 0, 0, -1
@@ -275,11 +275,11 @@ def _colonoscopy(
             (seen if adenoma else seen_serrated)[lesion[SIZE]]
         ):
             adenomas += adenoma
-            own[REMOVED] += 1
+            tally[REMOVED] += 1
             held = _drop(lesions, held, place)
             continue
         place += 1
     if stage:
-        _diagnose(lesions[first], stage, age, own)
-        own[SCREENED] = 1
+        _diagnose(lesions[first], stage, age, tally)
+        tally[SCREENED] = 1
     return held, adenomas, stage

@@ -36,18 +36,18 @@ def rows() -> Iterator[Row]:
     arm = load_study("ccsure", Path(__file__).parents[1], Settings()).arm("base")
     simulate = partial(arm.simulate, {}, PEOPLE, np.ones(1, np.uint64))
     tasks = partial(event_loop, arm, LOOPED), simulate, partial(arm.mean, {}, 0)
-    plain, own, exact = seconds(*tasks, turns=7)
+    plain, ours, exact = seconds(*tasks, turns=7)
     plain *= PEOPLE / LOOPED
-    detail = f"{PEOPLE / own:,.0f} against {PEOPLE / plain:,.0f} patients a second"
-    yield Row("individual: speed against a Python event loop", plain / own, detail, 30)
-    yield Row("expected: speed against simulating 100,000", own / exact, f"{1e3 * exact:.2f} ms")
+    detail = f"{PEOPLE / ours:,.0f} against {PEOPLE / plain:,.0f} patients a second"
+    yield Row("individual: speed against a Python event loop", plain / ours, detail, 30)
+    yield Row("expected: speed against simulating 100,000", ours / exact, f"{1e3 * exact:.2f} ms")
     yield from _against_msm()
 
 
 def event_loop(arm: Arm, people: int, seed: int = 1) -> dict[str, float]:
     ((_, plan),) = arm.design.cohorts
     visits = {
-        week: [test for test, own in zip(ENTRIES, due, strict=True) if own]
+        week: [test for test, is_due in zip(ENTRIES, due, strict=True) if is_due]
         for week, due in enumerate(plan.due)
         if due.any()
     }
@@ -72,6 +72,6 @@ def _against_msm() -> Iterator[Row]:
         death=4,
         misclassification=["1-2", "2-1", "2-3", "3-2"],
     )
-    (own,), gap = seconds(task, turns=5), abs(task().log_likelihood - height)
-    detail = f"{own:.3f} s against {theirs:.2f} s; log-likelihoods differ by {gap:.4f}"
-    yield Row("multistate: a whole fit against msm", theirs / own, detail, 10)
+    (ours,), gap = seconds(task, turns=5), abs(task().log_likelihood - height)
+    detail = f"{ours:.3f} s against {theirs:.2f} s; log-likelihoods differ by {gap:.4f}"
+    yield Row("multistate: a whole fit against msm", theirs / ours, detail, 10)

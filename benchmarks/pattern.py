@@ -17,8 +17,10 @@ def rows() -> Iterator[Row]:
     study = load_study("pattern", Path(__file__).parents[1], Settings())
     cohort = partial(study.arm("d").mean, {}, 0)
     cohort()
-    plain, own = seconds(
-        lambda: [pattern_dense.lifetime(study.stated, own, 0) for own in SUBGROUPS], cohort, turns=2
+    plain, ours = seconds(
+        lambda: [pattern_dense.lifetime(study.stated, group, 0) for group in SUBGROUPS],
+        cohort,
+        turns=2,
     )
-    detail = f"{1e3 * own:.1f} against {1e3 * plain:,.0f} ms"
-    yield Row("expected: speed against a dense matrix in NumPy", plain / own, detail, 100)
+    detail = f"{1e3 * ours:.1f} against {1e3 * plain:,.0f} ms"
+    yield Row("expected: speed against a dense matrix in NumPy", plain / ours, detail, 100)

@@ -47,10 +47,10 @@ def _speed() -> Iterator[Row]:
         yield Row(f"{name}: 2 threads against 1", one / two, f"{two:.3f} s against {one:.3f} s")
 
 
-def _against_numpy(name: str, plain: float, own: float, at_least: float | None = None) -> Row:
+def _against_numpy(name: str, plain: float, ours: float, at_least: float | None = None) -> Row:
     plain /= SIMULATED_SETS
-    detail = f"{1e6 * own:,.0f} against {1e6 * plain:,.0f} microseconds a set"
-    return Row(f"{name}: speed against NumPy", plain / own, detail, at_least)
+    detail = f"{1e6 * ours:,.0f} against {1e6 * plain:,.0f} microseconds a set"
+    return Row(f"{name}: speed against NumPy", plain / ours, detail, at_least)
 
 
 def _plain_numpy(arm: Arm, sets: Columns) -> None:

@@ -30,7 +30,7 @@ def _against_quadrature(name: str, truth: Truth, goals: bool) -> Iterator[Row]:
     """The baseline gets the loosest tolerance at which its worst term is as good as ours."""
     cohort, specification = truth.cohort(PEOPLE, Schedule(), 1), truth.specification
     likelihood = ThreeStateLikelihood(cohort, specification)
-    values = np.array([truth.values[own.name] for own in likelihood.coefficients])
+    values = np.array([truth.values[each.name] for each in likelihood.coefficients])
     point = point_at(likelihood.coefficients, values)
     waits = (specification.wait(t, truth.values, cohort.covariates, PEOPLE) for t in TRANSITIONS)
     baseline = partial(three_state_quad.terms, cohort, *waits)

@@ -50,7 +50,11 @@ def test_events_have_their_own_denominator_or_the_arms(read):
 
 @pytest.mark.parametrize(
     ("unit", "per"),
-    [("per 100,000 a year", 1e5), ("per year", 1), ("per 1000 person-years", 1e3), ("/100k", 1e5)],
+    [
+        *(("per 100,000 a year", 1e5), ("per year", 1), ("per 1000 person-years", 1e3)),
+        *(("/100k", 1e5), ("per year per 100 000", 1e5), ("operations per 1,000", 1e3)),
+        *(("per hundred thousand", 1e5), ("cases/year/1000", 1e3), ("per 100 per 5 years", 500)),
+    ],
 )
 def test_events_in_person_years_are_a_rate_in_the_outcomes_unit(read, unit, per):
     edit("model.py", "per 100,000 a year", unit)
@@ -83,9 +87,12 @@ def test_a_bad_target_is_named_with_its_row(read, lines, message):
         read(*lines)
 
 
-def test_a_rate_by_the_month_is_not_taken_for_one_by_the_year(read):
-    edit("model.py", "per 100,000 a year", "per month")
-    with pytest.raises(InputError, match="person_years cannot give incidence_55 in 'per month'"):
+@pytest.mark.parametrize(
+    "unit", ["per month", "per quarter", "per 10⁵", "per 1e5", "x1000", "per 2.5 years", "‰"]
+)
+def test_a_rate_on_a_scale_that_cannot_be_read_is_not_taken_for_one_a_year(read, unit):
+    edit("model.py", "per 100,000 a year", unit)
+    with pytest.raises(InputError, match=f"person_years cannot give incidence_55 in '{unit}'"):
         read("outcome,events,person_years", "incidence_55,2,100")
 
 

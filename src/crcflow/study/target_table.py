@@ -21,6 +21,11 @@ from crcflow.study.targets import Role, TargetRow, pool_of
 
 _UNLIKE = 1.25  # a ratio of widths that neither rounding nor a skewed interval explains
 _MULTIPLES = {"hundred": 1e2, "thousand": 1e3, "k": 1e3, "million": 1e6}
+_FACTOR = rf"\d{{1,3}}(?:[,.'\s]\d{{3}})+|\d+|(?:{'|'.join(_MULTIPLES)})\b"
+_PER = re.compile(rf"(?:\bper|/)((?:\s*(?:{_FACTOR}))+)")
+_OTHER_SCALE = re.compile(
+    r"[\d⁰¹²³⁴-⁹%‰]|cent\b|\b(hundred|thousand|mill|daily|day|week|month|quarter|cycle|decade)"
+)
 
 
 class WrittenRow(Schema):
@@ -201,16 +206,18 @@ def _whole(row: WrittenRow, column: str, least: int) -> int:
 
 
 def _person_years_in(outcome: Outcome) -> float:
-    """100,000 for a unit such as "per 100,000 a year", and 1 for "per year"."""
+    """100,000 for a unit such as "per 100,000 a year", and 1 for "per year".
+
+    A unit is refused if it has any other number or span of time, which would change the scale.
+    """
     unit = outcome.unit.lower()
-    if re.search(r"\b(day|week|month|cycle)s?\b|%|percent|\d(e|\^)\d", unit):
+    if _OTHER_SCALE.search(_PER.sub(" ", unit)):
         raise InputError(
             f"person_years cannot give {outcome.name} in '{outcome.unit}'. Use a unit such as "
             "'per year' or 'per 100,000 a year', or give a value with its se."
         )
-    found = re.search(rf"(?:per|/)\s*(\d[\d,. ]*)?\s*(?:({'|'.join(_MULTIPLES)})\b)?", unit)
-    digits, word = found.groups() if found else (None, None)
-    return int(re.sub(r"\D", "", digits or "1")) * _MULTIPLES.get(word or "", 1)
+    factors = re.findall(_FACTOR, " per ".join(_PER.findall(unit)))
+    return math.prod(_MULTIPLES.get(word) or int(re.sub(r"\D", "", word)) for word in factors)
 
 
 def check_among(row: TargetRow, model: Model, rows: Iterable[TargetRow]) -> None:

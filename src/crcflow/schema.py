@@ -67,6 +67,20 @@ class Schema(BaseModel):
         except ValidationError as error:
             raise InputError("\n".join(map(_sentence, error.errors()))) from None
 
+    def as_written(self) -> dict[str, Any]:
+        """What `parse` takes to give this. A default such as infinity would be refused there."""
+        return self.model_dump(mode="json", exclude_unset=True)
+
+    def changed(self, values: Mapping[str, Any]) -> Self:
+        """With these values, by keys such as screening.start."""
+        touched = {key.partition(".")[0] for key in values}
+        data = self.as_written() | self.model_dump(mode="json", include=touched)
+        for key, value in values.items():
+            for part in reversed(key.split(".")):
+                value = {part: value}
+            data = merged(data, value)
+        return self.parse(data)
+
 
 @cache
 def _kinds(schema: type[Schema], key: str) -> set[object]:

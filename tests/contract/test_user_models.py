@@ -11,6 +11,7 @@ from crcflow.contract.arm import Arm
 from crcflow.contract.registry import load_model
 from crcflow.messages.errors import InputError
 from crcflow.messages.progress import LOG
+from crcflow.model import Design
 
 PER_PERSON = """
 import numpy as np
@@ -123,6 +124,28 @@ def test_a_slip_is_named_before_any_job_starts(polyp_screening, file, old, new, 
     edit(file, old, new)
     with pytest.raises(InputError, match=message):
         polyp_screening()
+
+
+def test_a_design_that_a_job_would_convert_twice_is_refused(polyp_screening):
+    months = "ages: list[Annotated[int, AfterValidator(lambda age: 12 * age)]]"
+    edit("model.py", "ages: list[int]", months)
+    imports = "from typing import Annotated\nfrom pydantic import AfterValidator\nimport numpy"
+    edit("model.py", "import numpy", imports)
+    with pytest.raises(InputError, match=r"model\.py: a design changes each time that it is read"):
+        polyp_screening()
+
+
+def test_a_search_changes_one_key_of_a_default_and_keeps_the_rest():
+    class Visits(Design):
+        first: int = 1
+        last: int = 2
+
+    class Plan(Design):
+        visits: Visits = Visits(last=9)
+        stop: float = np.inf
+
+    plan = Plan().changed({"visits.first": 3})
+    assert (plan.visits.first, plan.visits.last, plan.stop) == (3, 9, np.inf)
 
 
 def test_outcomes_that_are_discounted_already_are_not_discounted_again(sick_sicker):

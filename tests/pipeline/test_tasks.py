@@ -2,6 +2,7 @@
 
 import pickle
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,8 @@ from crcflow.messages.errors import InputError
 from crcflow.pipeline.case import Case
 from crcflow.pipeline.steps.predictions import run_model
 from crcflow.pipeline.tasks import Needs, Parcel, digester, evaluate, later, needing, result
+from crcflow.study.loading import load_study
+from crcflow.study.settings import Settings
 
 
 def digest(task):
@@ -33,9 +36,21 @@ def test_running_an_arm_does_not_change_its_digest(rose):
 
 
 def test_a_users_arm_and_its_control_reach_the_job_whole(sick_sicker):
+    edit(
+        "model.py", "(Design):\n", "(Design):\n    stop: float = np.inf\n    start: float = None\n"
+    )
     arm = sick_sicker().arm("treated")
     sent = pickle.dumps(Parcel(later(Arm.mean, arm, {}, 0)))
     assert evaluate(pickle.loads(pickle.loads(sent)), None) == arm.mean({}, 0)
+
+
+@pytest.mark.parametrize("name", ["rose", "ascca", "ccsure", "pattern"])
+def test_every_shipped_design_reaches_the_job_as_it_is(name):
+    study = load_study(name, ROOT, Settings())
+    for arm, variant in product(study.definition.arms, [None, *study.definition.variants]):
+        sent = study.arm(arm, variant)
+        received = pickle.loads(pickle.loads(pickle.dumps(Parcel(sent))))
+        assert received.design.model_dump() == sent.design.model_dump()
 
 
 def test_a_job_refuses_data_that_changed_after_the_run_began(tmp_path, monkeypatch):

@@ -170,7 +170,7 @@ class _Packer(pickle.Pickler):
             return load_model, (part.name,)
         if isinstance(part, Arm):
             given = {each.name: getattr(part, each.name) for each in fields(part)}
-            return _arm, (given | {"design": part.design.model_dump(mode="json")},)
+            return _arm, (given | {"design": part.design.as_written()},)
         return (import_module, (part.__name__,)) if isinstance(part, ModuleType) else NotImplemented
 
 

@@ -1,7 +1,7 @@
 """A study's strategies, their prices, its search for better ones, and its Sobol analysis."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -12,7 +12,7 @@ from crcflow.contract.model import LIFE_YEARS, QALYS, Model
 from crcflow.files.tables import read_rows
 from crcflow.messages.errors import InputError, located, require_known
 from crcflow.numerics.distributions import Truncated
-from crcflow.schema import Name, Schema, merged
+from crcflow.schema import Name, Schema
 from crcflow.study.ranges import RangedValue
 
 MOST_CANDIDATES = 100_000
@@ -134,13 +134,3 @@ def read_prices(path: Path, model: Model, strategies: Collection[str]) -> list[P
 
 def combinations(axes: Axes) -> Iterator[dict[str, Any]]:
     return (dict(zip(axes, values, strict=True)) for values in product(*axes.values()))
-
-
-def changed(design: Mapping[str, Any], choice: Mapping[str, Any]) -> dict[str, Any]:
-    """`choice` has keys such as screening.start."""
-    result = dict(design)
-    for key, value in choice.items():
-        for part in reversed(key.split(".")):
-            value = {part: value}
-        result = merged(result, value)
-    return result

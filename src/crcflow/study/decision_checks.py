@@ -5,7 +5,7 @@ from pathlib import Path
 
 from crcflow.contract.model import COST, LIFE_YEARS, QALYS
 from crcflow.messages.errors import InputError, located, require_known
-from crcflow.study.decision import DISCOUNTS, Decision, changed, read_prices
+from crcflow.study.decision import DISCOUNTS, Decision, read_prices
 from crcflow.study.study import Study
 
 
@@ -39,11 +39,10 @@ def _check_strategies(study: Study, decision: Decision) -> None:
             raise InputError("give it a resource to spend, with a label and items.")
         if decision.prices and LIFE_YEARS not in known:
             raise InputError(f"it scores the item {LIFE_YEARS}. Add that to the model's items.")
-        design = arms[search.guideline].design.model_dump(mode="json")
         for key, values in (search.options | search.groups).items():
             for value in values:
                 with located(f"{key}: {value}, in the guideline"):
-                    study.model.design.parse(changed(design, {key: value}))
+                    arms[search.guideline].design.changed({key: value})
 
 
 def _check_worth(study: Study, decision: Decision, outcomes: list[str]) -> None:

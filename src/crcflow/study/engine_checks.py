@@ -9,6 +9,7 @@ from crcflow.contract.user_code import blamed_on
 from crcflow.messages.errors import InputError, located
 from crcflow.messages.progress import LOG
 from crcflow.numerics.arrays import Columns
+from crcflow.schema import Schema
 from crcflow.study.study import Study
 
 _RUNS, _PEOPLE = 8, 100  # enough that runs which ignore their seed do not all tie by chance
@@ -21,6 +22,8 @@ def check_engines(study: Study) -> None:
     files = list(map(str, model.files))
     with located(files[0]), blamed_on(files):
         exact, absent = arm.exact, model.absent(arm.design)
+        for name in study.definition.arms:
+            _check_design(study.arm(name).design)
     results = {}
     if model.expected and exact:
         results["expected"] = model.expected(sets, arm.design)
@@ -39,6 +42,12 @@ def check_engines(study: Study) -> None:
             LOG.warning(
                 f"{files[0]}: {name} is {found[0]:.3g}, so is no proportion. Give its unit."
             )
+
+
+def _check_design(design: Schema) -> None:
+    """A job reads its design afresh, so a validator that converts a value would do so twice."""
+    if design.changed({}).model_dump_json() != design.model_dump_json():
+        raise InputError("a design changes each time that it is read. Convert units in the engine.")
 
 
 def _check_result(engine: str, values: Columns, points: Mapping[str, int]) -> None:

@@ -21,7 +21,7 @@ from crcflow.contract.model import LIFE_YEARS, QALYS
 from crcflow.messages.errors import InputError
 from crcflow.numerics.arrays import INTERVAL, Array, Columns
 from crcflow.numerics.seeds import derive, numbered
-from crcflow.study.decision import Search, changed, combinations
+from crcflow.study.decision import Search, combinations
 
 GUIDELINE = "Guideline"
 _TOGETHER = 64  # candidates in one simulation
@@ -99,12 +99,11 @@ def _candidates(
     guideline: Arm, group: Mapping[str, Any], plan: Search
 ) -> Iterator[tuple[str, Arm]]:
     """The guideline comes first. A combination that the model refuses is left out."""
-    base = changed(guideline.design.model_dump(mode="json"), group)
-    parse = guideline.model.design.parse
-    yield GUIDELINE, replace(guideline, design=parse(base))
+    base = guideline.design.changed(group)
+    yield GUIDELINE, replace(guideline, design=base)
     for choice in combinations(plan.options):
         with suppress(InputError):
-            yield _words(choice), replace(guideline, design=parse(changed(base, choice)))
+            yield _words(choice), replace(guideline, design=base.changed(choice))
 
 
 def _winners(table: pd.DataFrame, budgets: Sequence[float]) -> pd.DataFrame:

@@ -20,23 +20,14 @@ def expected(sets, design):
     hazard_ratios = np.array([np.ones(len(sets)), sets["hr_S1"], sets["hr_S2"]])
     for year, rate in enumerate(DEATH_RATES):
         healthy, sick, sicker = trace[year] * np.exp(-rate * hazard_ratios)
-        onset, recovery, worsening = (
-            healthy * sets["p_HS1"],
-            sick * sets["p_S1H"],
-            sick * sets["p_S1S2"],
-        )
-        trace[year + 1] = (
-            healthy - onset + recovery,
-            sick + onset - recovery - worsening,
-            sicker + worsening,
-        )
+        net_onset = healthy * sets["p_HS1"] - sick * sets["p_S1H"]
+        worsening = sick * sets["p_S1S2"]
+        trace[year + 1] = healthy - net_onset, sick + net_onset - worsening, sicker + worsening
 
     treatment = sets["c_Trt"] * design.treat
     costs = [sets["c_H"], sets["c_S1"] + treatment, sets["c_S2"] + treatment]
     utilities = [sets["u_H"], sets["u_Trt" if design.treat else "u_S1"], sets["u_S2"]]
-    discounted = (trace / (1 + sets["discount"]) ** np.arange(len(trace))[:, None, None]).sum(
-        axis=0
-    )
+    discounted = sum(shares / (1 + sets["discount"]) ** year for year, shares in enumerate(trace))
     healthy, sick, sicker = trace[list(YEARS)].transpose(1, 2, 0)
     return {
         "survival": healthy + sick + sicker,
@@ -56,11 +47,8 @@ MODEL = Model(
         Parameter("p_S1S2", "Sick to sicker", "probability a year", 0, 1),
         Parameter("hr_S1", "Death when sick", "hazard ratio", 0, 100),
         Parameter("hr_S2", "Death when sicker", "hazard ratio", 0, 100),
-        *(
-            Parameter(f"c_{s}", f"Cost, {name}", "dollars a year", 0, 1e6)
-            for s, name in STATES.items()
-        ),
-        *(Parameter(f"u_{s}", f"Utility, {name}", "utility", 0, 1) for s, name in STATES.items()),
+        *(Parameter(f"c_{s}", f"Cost, {STATES[s]}", "dollars a year", 0, 1e6) for s in STATES),
+        *(Parameter(f"u_{s}", f"Utility, {STATES[s]}", "utility", 0, 1) for s in STATES),
         Parameter("discount", "Discount rate", "a year", 0, 0.25),
     ),
     outcomes=(

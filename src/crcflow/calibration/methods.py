@@ -7,6 +7,7 @@ from typing import Any, Protocol, cast
 
 import numpy as np
 
+from crcflow.calibration.failures import end_of_search, simulation_noise
 from crcflow.calibration.problem import Problem
 from crcflow.calibration.result import Calibration, Run, record_of
 from crcflow.contract.undefined import Undefined
@@ -49,6 +50,11 @@ def merge_runs(name: str, problem: Problem, runs: Sequence[Run], seed: int) -> C
     if 0 < tally.failed == tally.runs:
         raise InputError(f"{_described(tally, problem)} Mend the model, or change the priors.")
     found = load_method(name).merge(problem, runs, seed)
+    point = found.points[[found.weights.argmax()]]
+    if name != "abc":  # whose every proposal has fresh people
+        found.failures[:0] = simulation_noise(problem, point, seed)
+    if found.effective_size is None:
+        found.failures.extend(end_of_search(problem, point))
     if not tally.failed:
         return found
     failure = (

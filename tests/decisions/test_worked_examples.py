@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from crcflow.analysis.decisions.frontier import acceptability, compare, frontier
-from crcflow.analysis.decisions.information import by_parameter, by_threshold, evppi
+from crcflow.analysis.decisions.information import by_parameter, by_threshold, evpi, evppi
 from crcflow.analysis.decisions.ledgers import Draws, discounted, priced
 from crcflow.study.decision import Price
 
@@ -73,6 +73,13 @@ def test_information_is_found_where_there_is_no_correlation():
     x, noise = np.random.default_rng(2).normal(size=(2, 100_000))
     benefit = np.column_stack([0 * x, x**2 - 1 + noise])
     assert evppi(benefit, x[:, None]) == pytest.approx(2 * stats.norm.pdf(1), abs=0.015)
+
+
+def test_partial_information_is_never_worth_more_than_perfect_information():
+    for seed in range(20):
+        x, noise = np.random.default_rng(seed).normal(size=(2, 200))
+        benefit = np.column_stack([0 * x, np.exp(x) - 0.5 + 0.01 * noise])
+        assert 0 <= evppi(benefit, np.column_stack([x, *[noise] * 4])) <= evpi(benefit)
 
 
 def test_many_idle_parameters_are_not_taken_for_information():

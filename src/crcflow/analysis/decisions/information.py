@@ -22,7 +22,7 @@ def evppi(benefit: Array, parameters: Array) -> float:
     """By regression (Strong, Oakley and Brennan 2014), on a sum of cubic splines.
 
     With too few draws for splines, each parameter gets a line. Each fit is shrunk to its adjusted
-    R squared, so that noise is not taken for information.
+    R squared, so that noise is not taken for information. It is at most the EVPI.
     """
     standard = (parameters - parameters.mean(axis=0)) / parameters.std(axis=0)
     terms = [standard, standard**2, standard**3]
@@ -41,7 +41,7 @@ def evppi(benefit: Array, parameters: Array) -> float:
     explained = (fitted**2).sum(axis=0)
     by_chance = rank * ((centred - fitted) ** 2).sum(axis=0) / (len(benefit) - 1 - rank)
     kept = np.sqrt(np.maximum(1 - by_chance / np.maximum(explained, 1e-300), 0))
-    return evpi(gains.mean(axis=0) + kept * fitted)
+    return min(evpi(gains.mean(axis=0) + kept * fitted), evpi(benefit))
 
 
 def by_threshold(draws: Draws, thresholds: Array) -> pd.DataFrame:

@@ -124,3 +124,12 @@ def test_a_shipped_models_curves_take_a_time_and_a_users_own_columns_stay_theirs
     ]
     Path(TARGETS).write_text("\n".join([f"{header},at,age,people", *rows]))
     assert load_study("rose", Path(), Settings()).target_rows == rose.target_rows
+
+
+def test_a_comparison_at_a_point_is_found_in_any_letter_case(sick_sicker):
+    edit("model.py", '"survival":', '"Survival":')
+    edit("model.py", 'Outcome("survival"', 'Outcome("Survival"')
+    Path("data/targets.csv").write_text(
+        "arm,outcome,time,value,se\ntreated,Survival_ratio,10,1,0.1"
+    )
+    assert sick_sicker().target_rows[0].outcome == "Survival_10_ratio"

@@ -78,7 +78,7 @@ THREE = """0.9}
     ("file", "old", "new", "message"),
     [
         (PARAMETERS, "distant,0.25", "distant,0.26", "sum to 1.01"),
-        (PARAMETERS, "local,0.4,,", "local,0.4,0.3,0.5", "unknown input with no range"),
+        (PARAMETERS, "local,0.4,,", "local,0.4,0.3,0.5", "share_local cannot be a share"),
         (PARAMETERS, ",0.05,beta", ",,beta", "a beta distribution needs an se"),
         (STUDY, "[sees_polyp,", "[onset,", "unknown uncalibrated input with a range 'onset'"),
         (STUDY, "[sees_polyp,", "[sees_cancer,", "paired twice, or with itself"),

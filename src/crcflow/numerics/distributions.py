@@ -147,7 +147,7 @@ def _check_moments(family: Family, mean: float, se: float) -> None:
             f"with a mean and se, choose a distribution from: {', '.join(BY_MOMENTS)}."
         )
     if family != "normal" and mean <= 0:
-        raise InputError(f"a {family} distribution needs a mean above 0.")
+        raise InputError(f"a {family} distribution needs a mean above 0. Below 0, use normal.")
     if family == "beta" and mean >= 1:
         raise InputError("a beta distribution needs a mean below 1. For 1 itself, use normal.")
     if family == "beta" and se**2 >= mean * (1 - mean):

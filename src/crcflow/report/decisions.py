@@ -35,15 +35,10 @@ def strategies(results: Results) -> Rows:
 
 def winners(results: Results) -> Rows:
     table = results.table("search")
-    benefit = BENEFITS[table["benefit"].iloc[0]]
-    yield [
-        "Group",
-        "Design",
-        "Budget",
-        "Use",
-        f"{benefit} for each 1,000, in the search",
-        "Scored afresh",
-    ]
+    assert results.study.decision
+    use = f"{results.study.decision.searched_resource.label} for each person"
+    gain = f"{BENEFITS[table['benefit'].iloc[0]]} for each 1,000, in the search"
+    yield ["Group", "Design", "Budget", use, gain, "Scored afresh"]
     for row in table.itertuples():
         yield [
             *(row.group, row.candidate, "" if pd.isna(row.budget) else number(row.budget)),

@@ -8,9 +8,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from crcflow.contract.model import LIFE_YEARS, QALYS, Model
+from crcflow.contract.model import COST, LIFE_YEARS, QALYS, Model
 from crcflow.files.tables import read_rows
 from crcflow.messages.errors import InputError, located, require_known
+from crcflow.messages.progress import UNDERSTOOD
+from crcflow.messages.wording import listed
 from crcflow.numerics.distributions import Truncated
 from crcflow.schema import Name, Schema
 from crcflow.study.ranges import RangedValue
@@ -74,6 +76,11 @@ class Decision(Schema):
     resource: Resource | None = None
     search: Search | None = None
 
+    @property
+    def searched_resource(self) -> Resource:
+        of_search = self.search and self.search.resource
+        return of_search or self.resource or Resource(label="Cost", items=[COST])
+
 
 class Sobol(Schema):
     arm: Name
@@ -124,11 +131,13 @@ def read_prices(path: Path, model: Model, strategies: Collection[str]) -> list[P
                 )
             if prices.setdefault(row.name, row) is not row:
                 raise InputError(f"the {row.measure} of {row.item} is given twice. Keep one row.")
-        row.warn_of_idle_se(place)
+        row.warn_of_slips(place)
     if LIFE_YEARS in model.items and f"{QALYS}.{LIFE_YEARS}" not in prices:
         raise InputError(f"{path}: add a row for the qalys of {LIFE_YEARS}. Other rows add to it.")
     if not any(row.measure == QALYS for row in prices.values()):
         raise InputError(f"{path}: add a row for the qalys of a year in each state.")
+    if free := [item for item in model.items if all(row.item != item for row in prices.values())]:
+        UNDERSTOOD.info(f"{path}: it puts no price on {listed(free)}.")
     return [prices[name] for name in sorted(prices)]
 
 

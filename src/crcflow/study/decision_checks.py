@@ -56,7 +56,7 @@ def _check_worth(study: Study, decision: Decision, outcomes: list[str]) -> None:
     elif not {COST, QALYS} <= set(outcomes):
         raise InputError(
             "name a table of prices for the model's items, or give the model the outcomes "
-            f"{COST} and {QALYS}."
+            f"{COST} and {QALYS}, in lower case."
         )
     elif given := [key for key in DISCOUNTS if key in decision.model_fields_set]:
         raise InputError(

@@ -31,7 +31,7 @@ def read_inputs(path: Path, model: Model) -> dict[str, Input]:
                 raise InputError(f"{row.parameter} is given twice. Keep one row.")
             if uncertainty := row.uncertainty:
                 truncate(uncertainty, model, row.parameter)
-        row.warn_of_idle_se(place)
+        row.warn_of_slips(place)
         inputs[row.parameter] = row
     for parameter in model.parameters:
         if parameter.default is not None and parameter.name not in inputs:

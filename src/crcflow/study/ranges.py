@@ -1,9 +1,13 @@
 """A row of a table that gives a value and, perhaps, the doubt about it."""
 
+import numpy as np
+
 from crcflow.messages.errors import InputError
 from crcflow.messages.progress import LOG
 from crcflow.numerics.distributions import BY_MOMENTS, Distribution, Family
 from crcflow.schema import Schema
+
+_CENTRAL = (0.16, 0.5, 0.84)  # the median, and a standard deviation to each side of it
 
 
 class RangedValue(Schema):
@@ -36,8 +40,16 @@ class RangedValue(Schema):
             raise InputError(f"a {family} distribution needs an se, or a low and a high.")
         return None
 
-    def warn_of_idle_se(self, place: str) -> None:
-        if self.se and not self.uncertainty:
+    def warn_of_slips(self, place: str) -> None:
+        shape = self.uncertainty
+        if shape and shape.distribution in ("beta", "gamma") and not shape.se:
+            low, middle, high = shape.cut(0, np.inf).quantile(np.array(_CENTRAL))
+            if not low <= self.value <= high:
+                LOG.warning(
+                    f"{place}: its draws follow low and high, and centre on {middle:,g}, not "
+                    f"{self.value:,g}. To make its value their mean, give an se in their place."
+                )
+        if self.se and not shape:
             LOG.warning(
                 f"{place}: its se is ignored, so it is held fixed. Name its distribution: "
                 f"{', '.join(BY_MOMENTS)}."

@@ -71,7 +71,10 @@ def read_targets(path: Path, model: Model, definition: StudyDefinition) -> list[
             row = rows[place] = _target_row(written, place, model, definition)
             key = arms.index(row.arm), outcomes.index(row.outcome), get_args(Role).index(row.role)
             if found.setdefault(key, row) is not row:
-                raise InputError(f"{row.outcome} of arm {row.arm} is given twice. Keep one row.")
+                raise InputError(
+                    f"{row.outcome} of arm {row.arm} is given twice. Keep one row, or give each "
+                    "source an arm of its own."
+                )
     for place, row in rows.items():
         with located(place):
             check_among(row, model, rows.values())
@@ -113,7 +116,7 @@ def _target_row(row: WrittenRow, place: str, model: Model, study: StudyDefinitio
 def _outcome(row: WrittenRow, place: str, model: Model, arm: ArmDefinition) -> Outcome:
     name, known = model.spelt(row.outcome), model.any_outcome if arm.control else model.outcome
     stem, compared = (name, "") if name in model.curve else name.rpartition("_")[::2]
-    curve = model.curve.get(stem)
+    curve = model.curve.get(model.spelt(stem))
     if curve and (name not in known or (row.at is not None and not compared)):
         points = {at: "_".join(filter(None, (key, compared))) for key, at in curve.times.items()}
         if set(points.values()) <= set(known):
@@ -167,6 +170,11 @@ def _with_error(
         if row.people is None:
             raise InputError(f"give arm {arm} its number of people, or this row a low and a high.")
         return {"value": value, "people": _whole(row, "people", 1)}
+    elif isinstance(row.people, float) and row.people != people:
+        LOG.warning(
+            f"{place}: its value is taken as a share of the {people:,} people of arm {arm}. For "
+            f"one of its own {row.people:,.0f}, give its events."
+        )
     return {"value": value, "low": low, "high": high}
 
 

@@ -115,8 +115,11 @@ def joint_uncertainty(
 
 def _counts(group: Shares, fixed: Mapping[str, float]) -> dict[str, float]:
     """A share of 0 stays 0."""
-    for name in group.parameters:
-        require_known("input with no range, prior or other group", name, fixed)
+    if others := [name for name in group.parameters if name not in fixed]:
+        raise InputError(
+            f"{others[0]} cannot be a share. Name inputs that have no range, se, prior or other "
+            "group: the size gives their doubt."
+        )
     values = {name: fixed[name] for name in group.parameters}
     require_whole(values)
     if len(counts := {name: group.size * value for name, value in values.items() if value}) < 2:

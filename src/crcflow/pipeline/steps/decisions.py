@@ -49,7 +49,7 @@ def search_designs(case: Case) -> Mapping[str, Any]:
     sizes = case.study.settings.decision
     seed = derive(case.seed, "search")
     assert plan
-    resource = _search_resource(case)
+    resource = _decision(case).searched_resource
     return later(
         search.search,
         case.ready(case.study.strategy(plan.guideline), case.calibrated),
@@ -78,8 +78,7 @@ def decision_figures(case: Case) -> dict[str, Drawn]:
         del found["resources"]
     if decision.search:
         tables = case.table("diagnostics/candidates"), case.table("search")
-        drawn = later(figures.search, *tables, _search_resource(case).label)
-        found["search"] = drawn
+        found["search"] = later(figures.search, *tables, decision.searched_resource.label)
     return found
 
 
@@ -98,12 +97,6 @@ def _outcomes(case: Case, resource: Resource | None) -> list[str]:
         return []
     lived = [LIFE_YEARS] * (LIFE_YEARS in case.study.model.outcome)
     return list(dict.fromkeys([COST, QALYS, *lived, *(resource.items if resource else [])]))
-
-
-def _search_resource(case: Case) -> Resource:
-    decision = _decision(case)
-    assert decision.search
-    return decision.search.resource or decision.resource or Resource(label="Cost", items=[COST])
 
 
 def _decision(case: Case) -> Decision:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import cycle, product
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -70,6 +71,8 @@ def _draw_curve(
     value, low, high = ([scale * y for y in (*origin, *rows[column])] for column in _PREDICTED)
     ax.fill_between(times, low, high, color=look.color, alpha=0.15, linewidth=0)
     ax.plot(times, value, color=look.color, linestyle=look.line, label=name)
+    if len(times) == 1:
+        ax.errorbar(times, value, np.abs(np.subtract([low, high], value)), fmt="o", c=look.color)
     for role, (label, fill) in _ROLES.items():
         if len(seen := rows[rows["role"] == role]):
             value, low, high = scale * seen[_OBSERVED].T.to_numpy()

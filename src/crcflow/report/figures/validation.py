@@ -12,6 +12,7 @@ from crcflow.study.settings import STATED
 
 _PREDICTED = ("predicted", "predicted_low", "predicted_high")
 _ERROR = "Predicted less observed"
+_RATIO = "Invited against controls"  # users' programs select rows of the data by this name
 
 
 def validation(table: pd.DataFrame, labels: Labels) -> Drawn:
@@ -75,9 +76,7 @@ def trials(table: pd.DataFrame, arms: Sequence[str], labels: Labels) -> Drawn:
             end: name.lower() + f"_{end}" * (end != "value") for end in ("value", "low", "high")
         }
         ends = {end: table[column] / seen.mask(ratio, 1) for end, column in columns.items()}
-        unit = ratio.map(
-            {True: "Invited against controls", False: "Multiple of the observed value"}
-        )
+        unit = ratio.map({True: _RATIO, False: "Multiple of the observed value"})
         parts.append(pd.DataFrame({"row": names, "series": name, **ends, "unit": unit}))
     data = pd.concat(parts)
     groups = list(data.groupby("unit", sort=False))
@@ -87,7 +86,7 @@ def trials(table: pd.DataFrame, arms: Sequence[str], labels: Labels) -> Drawn:
     for ax, (unit, rows) in zip(axes, groups, strict=True):
         draw_intervals(ax, rows, looks, zero=False)
         ax.axvline(1, color=OBSERVED.color, linewidth=0.5, zorder=1)
-        ax.set(xlabel=unit)
+        ax.set(xlabel="Ratio to controls" if unit == _RATIO else unit)
     legend(figure)
     return Drawn(figure, data)
 

@@ -84,10 +84,14 @@ def test_a_figures_code_reruns_no_model(finished):
     assert jobs == REPORT.union(*(plots("posterior correlations", study) for study in studies))
 
 
-CURVES = "tabulate/incidence.csv tabulate/diagnostics/turnbull.csv plot/incidence plot/turnbull"
+CURVES = (
+    "tabulate/incidence.csv tabulate/diagnostics/turnbull.csv tabulate/diagnostics/curves.csv "
+    "plot/incidence plot/turnbull"
+)
 OF_THE_FIT = (
     "plot/cancer_share plot/never_progress tabulate/never_progress.csv tabulate/omitted.csv "
     "tabulate/ranking.csv tabulate/dropped.csv tabulate/shape_tests.csv "
+    "tabulate/diagnostics/cancer_share.csv tabulate/diagnostics/never_progress_profile.csv "
     "tabulate/parameter_sets/bootstrap.csv tabulate/parameter_sets/bootstrap.json"
 )
 

@@ -1,5 +1,6 @@
 """A three-state study's results: its fit, its curves, and its simulation study."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 from crcflow.analysis.recovery import Scenario
-from crcflow.files.results import read_table
 from crcflow.models.three_state.analysis import incidence, simulation_study
 from crcflow.models.three_state.analysis.claims import check_claims
 from crcflow.models.three_state.analysis.curves import Waits
@@ -33,6 +33,12 @@ from crcflow.report.figures.style import Drawn
 from crcflow.study.study import Study
 
 _FIT_TABLES = ("ranking", "dropped", "shape_tests", "never_progress", "omitted")
+_DRAWN: dict[str, Callable[[pd.DataFrame, wait_figures.Labels], Drawn]] = {
+    "curves": wait_figures.incidence,
+    "turnbull": wait_figures.turnbull,
+    "cancer_share": wait_figures.cancer_share,
+    "never_progress_profile": wait_figures.never_progress,
+}
 _TITLES = {
     "incidence": "Cumulative incidence",
     "turnbull": "The time to an adenoma, against the data",
@@ -76,20 +82,14 @@ def _of_the_fit(case: Case, visits: Visits) -> tuple[dict[str, Any], dict[str, D
         "diagnostics/turnbull.csv": later(
             incidence.against_turnbull, waits, visits, plan, case.seed
         ),
+        "diagnostics/curves.csv": later(incidence.curves, waits, visits, plan, published),
+        "diagnostics/cancer_share.csv": record_file(case, "cancer_share"),
+        "diagnostics/never_progress_profile.csv": record_file(case, "never_progress_profile"),
     }
-    shares, profile = (
-        later(read_table, record_file(case, n)) for n in ("cancer_share", "never_progress_profile")
-    )
-    curves, onset = (
-        later(incidence.curves, waits, visits, plan, published),
-        case.table("diagnostics/turnbull"),
-    )
     labels = wait_figures.Labels(keys.time_unit, keys.synthetic)
     return found, {
-        "incidence": later(wait_figures.incidence, curves, labels),
-        "turnbull": later(wait_figures.turnbull, onset, labels),
-        "cancer_share": later(wait_figures.cancer_share, shares, labels),
-        "never_progress": later(wait_figures.never_progress, profile, labels),
+        draw.__name__: later(draw, case.table(f"diagnostics/{table}"), labels)
+        for table, draw in _DRAWN.items()
     }
 
 

@@ -44,6 +44,7 @@ study_settings:
   rose:
     sobol: {samples: 2048}
   ascca:
+    mcmc: {steps: 24000}  # its chains stop once they agree, and a slow one needs a long warm-up
     prediction: {draws: 400}  # one for each of its sets
     decision: {draws: 200}
     sobol: {samples: 128}

@@ -38,6 +38,7 @@ settings:
 
 study_settings:
   ascca:
+    mcmc: {steps: 800}
     prediction: {draws: 40}
     decision: {draws: 30}
     sobol: {samples: 8}

@@ -35,6 +35,15 @@ def test_the_sets_within_every_interval_are_those_and_no_others(table, ascca):
 
 
 @quick_run
+def test_a_target_that_is_met_beyond_the_priors_draws_is_noted_and_is_no_warning(finished, table):
+    targets = table("diagnostics/prior_coverage").set_index(["arm", "outcome"])
+    assert targets.loc[("cocos", "hp_detection"), "lowest"] > 0.2608
+    text = Page(finished.root / "results/report/index.html").text
+    assert "only in the tails of the prior: “HP found”" in text
+    assert "does not cover a target: “HP found”" not in text
+
+
+@quick_run
 def test_counts_by_age_sum_to_the_lifetime_results(table):
     totals = table("by_age").groupby(["variant", "arm"]).sum(numeric_only=True) / 1e5
     best = table("screening").pivot_table("best", ["variant", "arm"], "outcome")

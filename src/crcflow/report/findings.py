@@ -36,21 +36,25 @@ def unconverged(results: Results) -> Iterator[str]:
 
 
 def warnings(results: Results) -> Iterator[str]:
-    labels = results.labels
     yield from records.failures(results)
     yield from unconverged(results)
-    if labels.arm:
+    if results.labels.arm:
         yield from gaps.warnings(results)
-    if not results.records:
-        return
+    for target in _beyond_the_prior(results, met=False) if results.records else ():
+        yield f"The prior does not cover a target: {target}"
+
+
+def _beyond_the_prior(results: Results, met: bool) -> Iterator[str]:
+    """The targets that no draw from the prior meets, and that the best fit does or does not."""
+    labels, inside = results.labels, results.best_fit.set_index(["arm", "outcome"])["inside"]
     for row in results.table("diagnostics/prior_coverage", covered=False).itertuples():
-        if row.lowest <= row.observed_high and row.observed_low <= row.highest:
-            continue  # as for a count of 0, which no chance above 0 equals
-        yield (
-            f"The prior does not cover a target: {labels.quoted(row.outcome)} in "
-            f"“{labels.arm[row.arm]}” is {labels.value(row.outcome, row.observed)}, and draws from "
-            f"the prior reach only {labels.interval(row.outcome, row.lowest, row.highest)}."
-        )
+        reached = row.lowest <= row.observed_high and row.observed_low <= row.highest
+        if not reached and inside[row.arm, row.outcome] == met:
+            yield (
+                f"{labels.quoted(row.outcome)} in “{labels.arm[row.arm]}” is "
+                f"{labels.value(row.outcome, row.observed)}, and draws from the prior reach only "
+                f"{labels.interval(row.outcome, row.lowest, row.highest)}."
+            )
 
 
 def findings(results: Results) -> list[Finding | None]:
@@ -73,6 +77,10 @@ def _fit(results: Results) -> Finding | None:
         f"calibration targets. {_largest_miss(fit, labels)}",
         f"With the {labels.method[STATED].lower()} in its place: "
         + in_sentence(_largest_miss(results.table("diagnostics/fit", method=STATED), labels)),
+    ]
+    points += [
+        f"The fit meets a target only in the tails of the prior: {target}"
+        for target in _beyond_the_prior(results, met=True)
     ]
     if (record := results.records["base", labels.primary]).get("sets", 1) > 1:
         points.append(

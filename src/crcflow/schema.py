@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache, partial
-from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, model_validator
 
@@ -67,19 +67,24 @@ class Schema(BaseModel):
         except ValidationError as error:
             raise InputError("\n".join(map(_sentence, error.errors()))) from None
 
-    def as_written(self) -> dict[str, Any]:
-        """What `parse` takes to give this. A default such as infinity would be refused there."""
-        return self.model_dump(mode="json", exclude_unset=True)
 
-    def changed(self, values: Mapping[str, Any]) -> Self:
-        """With these values, by keys such as screening.start."""
-        touched = {key.partition(".")[0] for key in values}
-        data = self.as_written() | self.model_dump(mode="json", include=touched)
-        for key, value in values.items():
-            for part in reversed(key.split(".")):
-                value = {part: value}
-            data = merged(data, value)
-        return self.parse(data)
+Parsed = TypeVar("Parsed", bound=Schema)
+
+
+def as_written(parsed: Schema) -> dict[str, Any]:
+    """What `parse` takes to give this. A default such as infinity would be refused there."""
+    return parsed.model_dump(mode="json", exclude_unset=True)
+
+
+def changed(parsed: Parsed, values: Mapping[str, Any]) -> Parsed:
+    """With these values, by keys such as screening.start."""
+    touched = {key.partition(".")[0] for key in values}
+    data = as_written(parsed) | parsed.model_dump(mode="json", include=touched)
+    for key, value in values.items():
+        for part in reversed(key.split(".")):
+            value = {part: value}
+        data = merged(data, value)
+    return type(parsed).parse(data)
 
 
 @cache

@@ -12,6 +12,7 @@ from crcflow.contract.registry import load_model
 from crcflow.messages.errors import InputError
 from crcflow.messages.progress import LOG
 from crcflow.model import Design
+from crcflow.schema import changed
 
 PER_PERSON = """
 import numpy as np
@@ -144,7 +145,7 @@ def test_a_search_changes_one_key_of_a_default_and_keeps_the_rest():
         visits: Visits = Visits(last=9)
         stop: float = np.inf
 
-    plan = Plan().changed({"visits.first": 3})
+    plan = changed(Plan(), {"visits.first": 3})
     assert (plan.visits.first, plan.visits.last, plan.stop) == (3, 9, np.inf)
 
 

@@ -22,7 +22,7 @@ from crcflow.contract.model import Model
 from crcflow.contract.registry import SHIPPED, load_model
 from crcflow.digests import PACKAGE, code_digest, file_digest, require_unchanged
 from crcflow.files.checkpoint import Checkpoint
-from crcflow.schema import Schema
+from crcflow.schema import Schema, as_written
 
 Given = ParamSpec("Given")
 Value = TypeVar("Value")
@@ -170,7 +170,7 @@ class _Packer(pickle.Pickler):
             return load_model, (part.name,)
         if isinstance(part, Arm):
             given = {each.name: getattr(part, each.name) for each in fields(part)}
-            return _arm, (given | {"design": part.design.as_written()},)
+            return _arm, (given | {"design": as_written(part.design)},)
         return (import_module, (part.__name__,)) if isinstance(part, ModuleType) else NotImplemented
 
 

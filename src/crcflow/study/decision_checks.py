@@ -5,6 +5,7 @@ from pathlib import Path
 
 from crcflow.contract.model import COST, LIFE_YEARS, QALYS
 from crcflow.messages.errors import InputError, located, require_known
+from crcflow.schema import changed
 from crcflow.study.decision import DISCOUNTS, Decision, read_prices
 from crcflow.study.study import Study
 
@@ -42,7 +43,7 @@ def _check_strategies(study: Study, decision: Decision) -> None:
         for key, values in (search.options | search.groups).items():
             for value in values:
                 with located(f"{key}: {value}, in the guideline"):
-                    arms[search.guideline].design.changed({key: value})
+                    changed(arms[search.guideline].design, {key: value})
 
 
 def _check_worth(study: Study, decision: Decision, outcomes: list[str]) -> None:

@@ -11,7 +11,7 @@ from crcflow.contract.user_code import blamed_on
 from crcflow.messages.errors import InputError, located
 from crcflow.messages.progress import LOG
 from crcflow.numerics.arrays import Columns
-from crcflow.schema import Schema
+from crcflow.schema import Schema, changed
 from crcflow.study.study import Study
 
 _RUNS, _PEOPLE = 8, 100  # enough that runs which ignore their seed do not all tie by chance
@@ -81,7 +81,7 @@ def _whatever_the_seed(arm: Arm, first: Mapping[str, float]) -> set[str]:
 
 def _check_design(design: Schema) -> None:
     """A job reads its design afresh, so a validator that converts a value would do so twice."""
-    if design.changed({}).model_dump_json() != design.model_dump_json():
+    if changed(design, {}).model_dump() != design.model_dump():
         raise InputError("a design changes each time that it is read. Convert units in the engine.")
 
 

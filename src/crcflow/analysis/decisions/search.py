@@ -21,6 +21,7 @@ from crcflow.contract.model import LIFE_YEARS, QALYS
 from crcflow.messages.errors import InputError
 from crcflow.numerics.arrays import INTERVAL, Array, Columns
 from crcflow.numerics.seeds import derive, numbered
+from crcflow.schema import changed
 from crcflow.study.decision import Search, combinations
 
 GUIDELINE = "Guideline"
@@ -99,11 +100,11 @@ def _candidates(
     guideline: Arm, group: Mapping[str, Any], plan: Search
 ) -> Iterator[tuple[str, Arm]]:
     """The guideline comes first. A combination that the model refuses is left out."""
-    base = guideline.design.changed(group)
+    base = changed(guideline.design, group)
     yield GUIDELINE, replace(guideline, design=base)
     for choice in combinations(plan.options):
         with suppress(InputError):
-            yield _words(choice), replace(guideline, design=base.changed(choice))
+            yield _words(choice), replace(guideline, design=changed(base, choice))
 
 
 def _winners(table: pd.DataFrame, budgets: Sequence[float]) -> pd.DataFrame:

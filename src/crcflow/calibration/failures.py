@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import special
 
 from crcflow.calibration.likelihood import Likelihood
 from crcflow.calibration.problem import Problem
@@ -34,7 +33,7 @@ def simulation_noise(problem: Problem, point: Array, seed: int) -> Iterator[str]
 
 def end_of_search(problem: Problem, point: Array) -> Iterator[str]:
     """A search leaves out the tails of a prior whose range is its central 95%."""
-    ends, levels = np.array(problem.search_box), special.ndtr(problem.to_scores(point))
+    ends, levels = np.array(problem.search_box), problem.to_levels(point)
     stopped = (np.abs(ends - levels) < _AT_END) & (np.minimum(ends, 1 - ends) > _AT_END)
     if names := np.array(problem.names)[stopped.any(axis=0)].tolist():
         yield (

@@ -63,12 +63,12 @@ class Problem:
         """Samplers move in normal scores, where every prior is standard normal and unbounded."""
         return self.from_levels(special.ndtr(scores))
 
+    def to_levels(self, points: Array) -> Array:
+        pairs = zip(self.priors.values(), points.T, strict=True)
+        return np.column_stack([prior.level(values) for prior, values in pairs])
+
     def to_scores(self, points: Array) -> Array:
-        levels = [
-            prior.level(values)
-            for prior, values in zip(self.priors.values(), points.T, strict=True)
-        ]
-        return special.ndtri(np.clip(np.column_stack(levels), 1e-15, 1 - 1e-15))
+        return special.ndtri(np.clip(self.to_levels(points), 1e-15, 1 - 1e-15))
 
     def sets(self, points: Array) -> Columns:
         return {**self.given, **self.columns(points)}

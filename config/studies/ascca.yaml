@@ -319,9 +319,17 @@ sobol: {arm: no_screening, outcomes: [cancer_risk], over: priors}
 
 decision:
   prices: data/ascca/prices.csv
+  perspective: United States prices, with co-payments and patients' time
   currency: US dollars
+  price_year: 2015
   threshold: 50000
-  discount_from: 30 # age 50
+  design: {cohort: {ages: [45, 45]}}
+  discount_from: 25 # age 45
+  horizon: 45
+  utility_by_age:
+    {age: 45, measured_at: 40, norms: {40: 0.797, 90: 0.585}, source: SimCRC's public inputs}
+  ranges: {fit_specificity_men: [0.9, 0.99], colonoscopy_large: [0.8, 1]}
+  population: {people: 100000, years: 20, source: Assumed; a round number who turn 45 each year}
   resource: {label: Colonoscopies, items: [colonoscopies]}
   strategies:
     no_screening: {arm: no_screening}
@@ -365,6 +373,10 @@ notes:
   - >-
     The paper does not give its life table, standard population, survival by stage or surveillance
     intervals. Survival is from the United States in 1988 to 2000, and surveillance is assumed.
+  - >-
+    The decision puts United States prices on a Dutch cohort of 45-year-olds, since those prices have
+    a known year. The paper gives no ranges for survival, dwell times or most of the tests' accuracy,
+    and attendance is part of each strategy. All are held fixed, so the decision looks surer than it is.
   - >-
     Every trial is simulated in the Dutch population, with attenders as much at risk as the rest,
     and with no screening among controls. The paper fitted FIT to both of its trials; here Hol 2009

@@ -148,8 +148,16 @@ sobol: {arm: base, outcomes: [curative, os5]}
 
 decision:
   prices: data/ccsure/prices.csv
-  currency: US dollars
+  perspective: Dutch health care, with some costs from a modified societal perspective
+  currency: euros
+  price_year: 2022
   threshold: 50000
+  horizon: 15
+  utility_by_age:
+    age: 70
+    norms: {70: 0.781, 80: 0.728, 90: 0.669, 100: 0.604}
+    source: Ara and Brazier 2010, for England; the mean of men and women
+  population: {people: 10000, source: Assumed; a round number of patients a year}
   resource: {label: Scans, items: [ct_tests, mri_tests, pet_tests]}
   design: {years: 15, age: 70, stage: [0.311, 0.350, 0.339]}
   strategies:

@@ -106,8 +106,22 @@ sobol: {arm: c, outcomes: [cancer_death_60, life_years]}
 
 decision:
   prices: data/pattern/prices.csv
-  currency: US dollars
+  perspective: Dutch health care, with some costs from a modified societal perspective
+  currency: euros
+  price_year: 2022
   threshold: 50000
+  utility_by_age:
+    age: 70.7
+    norms: {70: 0.781, 80: 0.728, 90: 0.669, 100: 0.604}
+    source: Ara and Brazier 2010, for England; the mean of men and women
+  population: {people: 2000, source: Assumed; a round number of patients a year}
+  trial:
+    arms: [d, c_without_oxaliplatin]
+    outcomes: [recurrence_36]
+    fixed_cost: 1000000
+    cost_per_person: 1000
+    delay: 5
+    source: Illustrative, as are its costs
   resource: {label: Courses of chemotherapy, items: [fluoropyrimidine, folfox]}
   strategies:
     d: {arm: d}

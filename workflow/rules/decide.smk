@@ -1,11 +1,13 @@
 rule run_decision:
-    """From one shard of the draws to every strategy's events and time in state."""
+    """Every strategy's events and time in state: in a shard of the draws, or in the base case."""
     input:
         plan.inputs("run_decision"),
     output:
-        "results/{study}/runs/decision/{shard}.parquet",
+        "results/{case}/runs/decision/{shard}.parquet",
     log:
-        "logs/{study}/run_decision/{shard}.log",
+        "logs/{case}/run_decision/{shard}.log",
+    wildcard_constraints:
+        shard=r"(?:trial_)?\d+|base_case|one_way",
     conda:
         ENVIRONMENT
     resources:
@@ -23,6 +25,10 @@ rule compare_strategies:
     output:
         strategies=table("strategies", "Strategies"),
         evppi=table("evppi", "The value of partial information"),
+        evppi_by_threshold=table("evppi_by_threshold", "That value by threshold"),
+        expected_loss=table("expected_loss", "Expected loss and EVPI by threshold"),
+        psa=table("psa", "The draws of costs and QALYs"),
+        enough_draws="results/{study}/diagnostics/enough_draws.csv",
     log:
         "logs/{study}/compare_strategies.log",
     conda:
@@ -31,6 +37,28 @@ rule compare_strategies:
         **doubling(mem_mb=2000, runtime=20),
     params:
         **plan.params("compare_strategies"),
+    script:
+        "../scripts/run_task.py"
+
+
+rule analyse_base_case:
+    """From the base case and the prices to its results, by item, and as its inputs move."""
+    input:
+        plan.inputs("analyse_base_case"),
+    output:
+        base_case=table("base_case", "The deterministic base case"),
+        breakdown=table("breakdown", "Costs and QALYs by item"),
+        net_benefit_sensitivity=table("net_benefit_sensitivity", "Net benefit, one way"),
+        net_benefit_two_way=table("net_benefit_two_way", "Net benefit, two ways"),
+        turning_points=table("turning_points", "Where the best strategy changes"),
+    log:
+        "logs/{study}/analyse_base_case.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **doubling(mem_mb=2000, runtime=20),
+    params:
+        **plan.params("analyse_base_case"),
     script:
         "../scripts/run_task.py"
 

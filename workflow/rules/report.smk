@@ -62,6 +62,28 @@ rule record_provenance:
         "../scripts/run_task.py"
 
 
+rule write_dossier:
+    """From a decision's inputs and results to tables in Word and LaTeX, with two checklists."""
+    input:
+        plan.inputs("write_dossier"),
+    output:
+        word="results/{study}/dossier/tables.docx",
+        latex="results/{study}/dossier/tables.tex",
+        inputs="results/{study}/dossier/inputs.csv",
+        cheers="results/{study}/dossier/cheers.csv",
+        validation_record="results/{study}/dossier/validation_record.csv",
+    log:
+        "logs/{study}/write_dossier.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **doubling(mem_mb=1000, runtime=10),
+    params:
+        **plan.params("write_dossier"),
+    script:
+        "../scripts/run_task.py"
+
+
 rule build_report:
     """From every result to one page that opens offline."""
     input:

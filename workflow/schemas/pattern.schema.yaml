@@ -180,6 +180,35 @@ $defs:
         description: By default, the unit of the outcome cost.
         title: Currency
         type: string
+      perspective:
+        default: ''
+        description: Whose costs are counted, in words.
+        title: Perspective
+        type: string
+      price_year:
+        anyOf:
+        - maximum: 2200
+          minimum: 1900
+          type: integer
+        - type: 'null'
+        default: null
+        title: Price Year
+      price_index:
+        anyOf:
+        - $ref: '#/$defs/PriceIndex'
+        - type: 'null'
+        default: null
+        description: Converts costs of other years.
+      horizon:
+        anyOf:
+        - exclusiveMinimum: 0
+          maximum: 200
+          type: number
+        - type: 'null'
+        default: null
+        description: Years from the start of discounting. With no prices, it only
+          states the model's own.
+        title: Horizon
       threshold:
         description: The willingness to pay for a QALY.
         exclusiveMinimum: 0
@@ -203,6 +232,57 @@ $defs:
         minimum: 0
         title: Discount From
         type: integer
+      utility_by_age:
+        anyOf:
+        - $ref: '#/$defs/UtilityByAge'
+        - type: 'null'
+        default: null
+      ranges:
+        additionalProperties:
+          maxItems: 2
+          minItems: 2
+          prefixItems:
+          - type: number
+          - type: number
+          type: array
+        default: {}
+        description: 'By parameter, or by price as in cost.ITEM: its ends in the one-way
+          and two-way analyses.'
+        title: Ranges
+        type: object
+      two_way:
+        anyOf:
+        - maxItems: 2
+          minItems: 2
+          prefixItems:
+          - type: string
+          - type: string
+          type: array
+        - type: 'null'
+        default: null
+        description: Two such names. By default, two that move the decision most.
+        title: Two Way
+      scenarios:
+        anyOf:
+        - additionalProperties:
+            $ref: '#/$defs/Scenario'
+          maxProperties: 50
+          type: object
+        - type: 'null'
+        default: null
+        description: 'By default, with prices: no discounting, another rate, and half
+          the horizon.'
+        title: Scenarios
+      population:
+        anyOf:
+        - $ref: '#/$defs/Population'
+        - type: 'null'
+        default: null
+      trial:
+        anyOf:
+        - $ref: '#/$defs/ProposedTrial'
+        - type: 'null'
+        default: null
       resource:
         anyOf:
         - $ref: '#/$defs/Resource'
@@ -315,6 +395,78 @@ $defs:
     - registry
     title: PatternRecords
     type: object
+  Population:
+    additionalProperties: false
+    properties:
+      people:
+        description: Those who come to this decision each year.
+        exclusiveMinimum: 0
+        title: People
+        type: number
+      years:
+        default: 10
+        description: For how long they will.
+        maximum: 100
+        minimum: 1
+        title: Years
+        type: integer
+      uptake:
+        default:
+        - 1
+        description: 'For the budget, by year: the share who get a strategy, and not
+          the first. The last stays.'
+        items:
+          maximum: 1
+          minimum: 0
+          type: number
+        minItems: 1
+        title: Uptake
+        type: array
+      discount:
+        anyOf:
+        - maximum: 0.25
+          minimum: 0
+          type: number
+        - type: 'null'
+        default: null
+        description: Of later years' people, in the value of information. By default,
+          `discount_costs`.
+        title: Discount
+      by_year:
+        default: []
+        description: 'What the budget counts: items, or with no prices outcomes that
+          have `at: [1, 2, ...]`.'
+        items:
+          type: string
+        title: By Year
+        type: array
+      source:
+        default: ''
+        title: Source
+        type: string
+    required:
+    - people
+    title: Population
+    type: object
+  PriceIndex:
+    additionalProperties: false
+    properties:
+      values:
+        additionalProperties:
+          exclusiveMinimum: 0
+          type: number
+        description: By year.
+        minProperties: 2
+        title: Values
+        type: object
+      source:
+        default: ''
+        title: Source
+        type: string
+    required:
+    - values
+    title: PriceIndex
+    type: object
   Prior:
     additionalProperties: false
     properties:
@@ -374,6 +526,79 @@ $defs:
         title: Source
         type: string
     title: Prior
+    type: object
+  ProposedTrial:
+    additionalProperties: false
+    properties:
+      outcomes:
+        description: What it would measure in each arm.
+        items:
+          type: string
+        maxItems: 20
+        minItems: 1
+        title: Outcomes
+        type: array
+      arms:
+        default: []
+        description: Of the study, or else strategies. By default, every strategy.
+        items:
+          type: string
+        maxItems: 12
+        title: Arms
+        type: array
+      sizes:
+        default:
+        - 50
+        - 100
+        - 200
+        - 500
+        - 1000
+        - 2000
+        - 5000
+        - 10000
+        - 20000
+        description: People in each arm.
+        items:
+          maximum: 100000000
+          minimum: 1
+          type: integer
+        maxItems: 50
+        minItems: 1
+        title: Sizes
+        type: array
+      sd:
+        additionalProperties:
+          exclusiveMinimum: 0
+          type: number
+        default: {}
+        description: 'By outcome: its standard deviation between people, in place
+          of a simulated trial''s.'
+        title: Sd
+        type: object
+      fixed_cost:
+        default: 0
+        minimum: 0
+        title: Fixed Cost
+        type: number
+      cost_per_person:
+        default: 0
+        minimum: 0
+        title: Cost Per Person
+        type: number
+      delay:
+        default: 0
+        description: Years until it reports. Only those who come later gain from it.
+        maximum: 100
+        minimum: 0
+        title: Delay
+        type: integer
+      source:
+        default: ''
+        title: Source
+        type: string
+    required:
+    - outcomes
+    title: ProposedTrial
     type: object
   Recovery:
     additionalProperties: false
@@ -543,6 +768,53 @@ $defs:
     - label
     - items
     title: Resource
+    type: object
+  Scenario:
+    additionalProperties: false
+    properties:
+      label:
+        default: ''
+        title: Label
+        type: string
+      discount_costs:
+        anyOf:
+        - maximum: 0.25
+          minimum: 0
+          type: number
+        - type: 'null'
+        default: null
+        title: Discount Costs
+      discount_effects:
+        anyOf:
+        - maximum: 0.25
+          minimum: 0
+          type: number
+        - type: 'null'
+        default: null
+        title: Discount Effects
+      horizon:
+        anyOf:
+        - exclusiveMinimum: 0
+          maximum: 200
+          type: number
+        - type: 'null'
+        default: null
+        title: Horizon
+      set:
+        additionalProperties:
+          type: number
+        default: {}
+        description: Parameter values, for every strategy. The model is not calibrated
+          again.
+        title: Set
+        type: object
+      design:
+        additionalProperties: true
+        default: {}
+        description: Laid over every strategy's.
+        title: Design
+        type: object
+    title: Scenario
     type: object
   Search:
     additionalProperties: false
@@ -843,6 +1115,44 @@ $defs:
     - people
     - observed
     title: Trial
+    type: object
+  UtilityByAge:
+    additionalProperties: false
+    properties:
+      age:
+        description: The cohort's, or its mean, in the year in which discounting starts.
+        maximum: 120
+        minimum: 0
+        title: Age
+        type: number
+      norms:
+        additionalProperties:
+          exclusiveMinimum: 0
+          maximum: 1
+          type: number
+        description: 'By age: the population''s utility. Lines join them, and stay
+          level beyond the ends.'
+        minProperties: 2
+        title: Norms
+        type: object
+      measured_at:
+        anyOf:
+        - maximum: 120
+          minimum: 0
+          type: number
+        - type: 'null'
+        default: null
+        description: The age at which the table's utilities hold as they stand. By
+          default, `age`.
+        title: Measured At
+      source:
+        default: ''
+        title: Source
+        type: string
+    required:
+    - age
+    - norms
+    title: UtilityByAge
     type: object
   Variant:
     additionalProperties: false

@@ -33,6 +33,9 @@ def store(value: Any, path: Path) -> None:
             shutil.copyfile(value, partial)
     elif isinstance(value, str):
         write_text(value, path)
+    elif isinstance(value, bytes):
+        with atomically(path) as partial:
+            partial.write_bytes(value)
     elif path.suffix == ".json":
         write_json(value, path)
     elif isinstance(value, Mapping):

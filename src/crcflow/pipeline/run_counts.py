@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
+from crcflow.analysis.decisions.ledgers import repeated_draws
+from crcflow.analysis.decisions.sweeps import GRID
 from crcflow.analysis.sensitivity import FEWER_SETS, GRID_POINTS
 from crcflow.calibration.failures import COHORTS
 from crcflow.calibration.laplace import most_runs_to_climb
@@ -17,7 +19,7 @@ from crcflow.contract.arm import Arm
 from crcflow.contract.registry import store_of
 from crcflow.contract.user_models import is_file_name
 from crcflow.pipeline.case import Case
-from crcflow.pipeline.steps import emulation, predictions
+from crcflow.pipeline.steps import decisions, emulation, predictions
 from crcflow.study.budget import emulator_sets, runs_per_set, swept_arms
 from crcflow.study.decision import combinations
 from crcflow.study.settings import EMULATOR, SAMPLERS, STATED
@@ -184,6 +186,25 @@ def _decision(case: Case) -> Iterator[Step]:
     fresh = [name for name in decision.strategies if not predictions.same_arm(case, name)]
     jobs = -(-sizes.draws // sizes.shard)
     yield Step("Decision", "run_decision", sizes.draws * len(fresh), jobs, sizes.people)
+    count, exact = (
+        len(decision.strategies),
+        all(study.strategy(n).exact for n in decision.strategies),
+    )
+    noisy = not exact or bool(study.model.ledger and decision.prices)
+    cases = len(decisions.run_scenarios(case)) + len(study.definition.variants)
+    sets = cases * (decisions.base_cohorts(case) if noisy else 1)
+    if not study.sparing:
+        moved = {*study.uncertainty.marginals, *study.priors, *study.estimated, *decision.ranges}
+        sets += 1 + GRID * len(moved) + GRID**2 + noisy * len(repeated_draws(sizes.draws))
+    yield Step("Decision", "run_decision", sets * count, 1, sizes.people)
+    if study.priors and not (study.sparing or study.definition.stages):
+        each = runs_per_set(study, None) * (
+            case.scored_sets + most_runs_to_climb(len(study.priors))
+        )
+        yield Step("Decision", "run_decision", each * len(study.definition.variants))
+    if not study.sparing or (study.model.ledger and decision.prices):
+        runs = sizes.draws * len(decision.trial_arms) * (1 + bool(study.model.individual))
+        yield Step("Proposed trial", "run_decision", runs, jobs, sizes.people)
     if plan := decision.search:
         groups, options = (len(list(combinations(each))) for each in (plan.groups, plan.options))
         winners = len(plan.budgets) + 2 if plan.budgets else options + 1

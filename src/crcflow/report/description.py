@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from crcflow.report import inputs
+from crcflow.report.decisions import inputs as decision_inputs
 from crcflow.report.figures.decisions import Words
 from crcflow.report.labels import Labels
 from crcflow.study.claims import PublishedNumber
@@ -94,7 +95,7 @@ def describe(
         calibrations=calibrations,
         figures=figures,
         claims=list(study.claims.values()),
-        inputs=inputs.tables(study, labels),
+        inputs=inputs.tables(study, labels) | decision_inputs.tables(study),
         priors={name: inputs.in_words(prior) for name, prior in study.priors.items()},
         ranges=stated_ranges(study),
         estimated=study.estimated,
@@ -110,7 +111,7 @@ def describe(
         unlisted=[name for name, outcome in study.model.any_outcome.items() if not outcome.listed],
         sensitivity=definition.sensitivity,
         decision=definition.decision,
-        words=inputs.words_of(study) if definition.decision else None,
+        words=decision_inputs.words_of(study) if definition.decision else None,
         extras=extras,
         sampler=study.sampler,
         sparing=study.sparing,

@@ -10,7 +10,8 @@ import pandas as pd
 
 from crcflow.analysis.responses import LARGEST_ERROR
 from crcflow.messages.wording import counted, in_sentence, listed
-from crcflow.report import decisions, gaps, posterior, records
+from crcflow.report import gaps, posterior, records
+from crcflow.report.decisions.finding import decision_finding
 from crcflow.report.labels import Labels, number
 from crcflow.report.results import Results, only_just_inside
 from crcflow.report.verdicts import (
@@ -81,7 +82,7 @@ def findings(results: Results) -> list[Finding | None]:
         _identification(results),
         posterior.self_check(results),
         records.recovery_finding(results),
-        decisions.finding(results),
+        decision_finding(results),
     ]
 
 

@@ -31,9 +31,19 @@ def warnings(results: Results) -> Iterator[str]:
             yield f"There are no Sobol indices for {labels.quoted(outcome)}: {_GAVE} in some runs."
     if results.study.decision and (count := results.table("strategies")["draws_left_out"].max()):
         yield f"The decision leaves out {counted(count, 'draw')}, in which {_GAVE}."
+    if results.study.decision:
+        yield from _deterministic(results)
     claims = results.table("claims")
     for note in claims.loc[~np.isfinite(claims["reproduced"].astype(float)), "note"]:
         yield f"A result of the paper could not be recomputed, since {_GAVE}: {note}."
+
+
+def _deterministic(results: Results) -> Iterator[str]:
+    if results.table("base_case")["cost"].isna().any():
+        yield (
+            "The decision has no deterministic base case: the model gave no number at the best "
+            f"fit. logs/{results.study.name}/run_decision/base_case.log may say why."
+        )
 
 
 def _sensitivity(results: Results) -> Iterator[str]:

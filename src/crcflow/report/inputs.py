@@ -3,13 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from crcflow.contract.model import COST
-from crcflow.contract.outcomes import PROPORTION
 from crcflow.numerics.distributions import Distribution
-from crcflow.report.figures.decisions import Words
-from crcflow.report.labels import Labels, distinct, number
+from crcflow.report.labels import Labels, number
 from crcflow.report.rows import Rows
-from crcflow.study.decision import Price
 from crcflow.study.definition import Overlay
 from crcflow.study.inputs import DEFAULT
 from crcflow.study.study import Study
@@ -17,27 +13,8 @@ from crcflow.study.study import Study
 
 def tables(study: Study, labels: Labels) -> dict[str, list[list[Any]]]:
     makers = {"calibrated": _calibrated, "fixed": _fixed, "joint": _joint, "designs": _designs}
-    makers |= {"set": _set_values, "targets": _targets, "prices": _prices}
+    makers |= {"set": _set_values, "targets": _targets}
     return {name: list(make(study, labels)) for name, make in makers.items()}
-
-
-def words_of(study: Study) -> Words:
-    decision = study.definition.decision
-    arms = study.definition.arms
-    cost = study.model.outcome.get(COST)
-    assert decision
-    named = {
-        name: Overlay(label=strategy.label or arms.get(strategy.arm or "", Overlay()).label)
-        for name, strategy in decision.strategies.items()
-    }
-    return Words(
-        distinct(named),
-        Labels.of(study).parameter | {price.name: _price(study, price) for price in study.prices},
-        decision.currency or (cost.unit if cost and cost.unit != PROPORTION else "currency units"),
-        decision.threshold,
-        decision.resource.label if decision.resource else "",
-        any(price.basis == "illustrative" for price in study.prices),
-    )
 
 
 def in_words(distribution: Distribution | None) -> str:
@@ -49,23 +26,7 @@ def in_words(distribution: Distribution | None) -> str:
     return f"{number(distribution.low)} to {number(distribution.high)}, {family}"
 
 
-def _prices(study: Study, labels: Labels) -> Rows:
-    for price in study.prices:
-        yield [
-            _price(study, price),
-            f"{price.value:,g}",
-            in_words(price.uncertainty),
-            price.basis,
-            price.source,
-        ]
-
-
-def _price(study: Study, price: Price) -> str:
-    label = f"{study.model.items[price.item]}: {'cost' if price.measure == COST else 'QALYs'}"
-    return label + f" in {price.strategy}" * bool(price.strategy)
-
-
-def _name(study: Study, name: str) -> str:
+def parameter_label(study: Study, name: str) -> str:
     parameter = study.model.parameter[name]
     return f"{parameter.label}{f', {parameter.symbol}' * bool(parameter.symbol)} ({parameter.unit})"
 
@@ -74,7 +35,11 @@ def _calibrated(study: Study, labels: Labels) -> Rows:
     for name, prior in study.definition.priors.items():
         stated = study.inputs[name]
         yield [
-            *(_name(study, name), in_words(prior), f"{prior.basis}. {prior.source}".rstrip(". ")),
+            *(
+                parameter_label(study, name),
+                in_words(prior),
+                f"{prior.basis}. {prior.source}".rstrip(". "),
+            ),
             *(f"{stated.value:g}", f"{stated.basis}. {stated.source}"),
         ]
 
@@ -83,7 +48,7 @@ def _fixed(study: Study, labels: Labels) -> Rows:
     for name, row in study.inputs.items():
         if name not in study.priors and name not in study.estimated and row.source != DEFAULT:
             doubt = in_words(study.uncertainty.marginals.get(name))
-            yield [_name(study, name), f"{row.value:g}", doubt, row.basis, row.source]
+            yield [parameter_label(study, name), f"{row.value:g}", doubt, row.basis, row.source]
 
 
 def _joint(study: Study, labels: Labels) -> Iterator[list[Any]]:
@@ -116,25 +81,25 @@ def _overlays(study: Study, labels: Labels) -> Iterator[tuple[str, Overlay]]:
 def _designs(study: Study, labels: Labels) -> Iterator[list[Any]]:
     shared = "Every arm", Overlay(design=study.definition.design, source="See the notes")
     for label, overlay in (shared, *_overlays(study, labels)):
-        lines, people = list(_flattened(overlay.design)), getattr(overlay, "people", None)
+        lines, people = list(flattened(overlay.design)), getattr(overlay, "people", None)
         if control := getattr(overlay, "control", None):
             lines.append(f"control: {labels.arm[control]}")
         if lines:
             yield [label, f"{people:,}" if people else "", lines, overlay.source or "assumed"]
 
 
-def _flattened(design: Mapping[str, Any], within: str = "") -> Iterator[str]:
+def flattened(design: Mapping[str, Any], within: str = "") -> Iterator[str]:
     """A line for each key, under the last name above it. A table of steps gets a line a step."""
     are_steps = (
         bool(within) and len(design) > 2 and all(isinstance(v, Mapping) for v in design.values())
     )
     for key, value in design.items():
         if isinstance(value, list) and value and all(isinstance(part, Mapping) for part in value):
-            yield from (f"{within}{key}: {'; '.join(_flattened(part))}" for part in value)
+            yield from (f"{within}{key}: {'; '.join(flattened(part))}" for part in value)
         elif are_steps:
-            yield f"{key}: {'; '.join(_flattened(value))}"
+            yield f"{key}: {'; '.join(flattened(value))}"
         elif isinstance(value, Mapping) and not all(isinstance(name, int) for name in value):
-            yield from _flattened(value, f"{key} ")
+            yield from flattened(value, f"{key} ")
         else:
             yield f"{within}{key}: {value}".replace("'", "")
 
@@ -142,4 +107,10 @@ def _flattened(design: Mapping[str, Any], within: str = "") -> Iterator[str]:
 def _set_values(study: Study, labels: Labels) -> Rows:
     for label, overlay in _overlays(study, labels):
         for name, given in overlay.set.items():
-            yield [label, _name(study, name), f"{given.value:g}", given.basis, given.source]
+            yield [
+                label,
+                parameter_label(study, name),
+                f"{given.value:g}",
+                given.basis,
+                given.source,
+            ]

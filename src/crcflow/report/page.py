@@ -9,7 +9,9 @@ import jinja2
 from markupsafe import Markup
 
 from crcflow.messages.wording import counted
-from crcflow.report import decisions, findings, glance, posterior, records, tables
+from crcflow.report import findings, glance, posterior, records, tables
+from crcflow.report.decisions import dossier, finding
+from crcflow.report.decisions import tables as decisions
 from crcflow.report.description import Description
 from crcflow.report.results import EDGE, Results
 from crcflow.report.rows import estimates
@@ -50,6 +52,9 @@ def render(studies: Sequence[Description], provenance: Mapping[str, Any]) -> str
         tables=tables,
         records=records,
         decisions=decisions,
+        dossier_tables=dossier.tables,
+        held_fixed=finding.held_fixed,
+        enough_draws=finding.enough_draws,
         posterior=posterior,
         unconverged=findings.unconverged,
     )
@@ -85,6 +90,11 @@ def _sections(results: Results) -> dict[str, str]:
         "sensitivity": (study.sensitivity, "Sensitivity"),
         "histories": ("timelines" in study.figures, "Inside the model"),
         "decision": (study.decision, "Which strategy is worth it"),
+        "decision_sensitivity": (study.decision, "What would change that choice"),
+        "information": (study.decision, "What more research is worth"),
+        "budget": ("budget_impact" in study.figures, "Budget impact and capacity"),
+        "search": ("search" in study.figures, "A search for better designs"),
+        "dossier": (study.decision, "For a dossier"),
         "sobol": ("sobol" in study.figures, "Global sensitivity"),
         "limits": (study.heading.notes, "Limits and departures from the paper"),
         "inputs": (has_arms, "Inputs and their sources"),

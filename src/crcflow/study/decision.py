@@ -1,25 +1,23 @@
-"""A study's strategies, their prices, its search for better ones, and its Sobol analysis."""
+"""A study's decision: its strategies, its setting and its analyses. Also its Sobol analysis."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from itertools import product
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from crcflow.contract.model import COST, LIFE_YEARS, QALYS, Model
-from crcflow.files.tables import read_rows
-from crcflow.messages.errors import InputError, located, require_known
-from crcflow.messages.progress import UNDERSTOOD
-from crcflow.messages.wording import listed
-from crcflow.numerics.distributions import Truncated
+from crcflow.contract.model import COST
+from crcflow.messages.errors import InputError
 from crcflow.schema import Name, Schema
-from crcflow.study.ranges import RangedValue
 
 MOST_CANDIDATES = 100_000
 DISCOUNTS = ("discount_costs", "discount_effects", "discount_from")
 Rate = Annotated[float, Field(ge=0, le=0.25)]
+Horizon = Annotated[float, Field(gt=0, le=200)]
+Age = Annotated[float, Field(ge=0, le=120)]
+Year = Annotated[int, Field(ge=1900, le=2200)]
+Amount = Annotated[float, Field(ge=0)]
 Axes = dict[str, Annotated[list[Any], Field(min_length=1)]]
 
 
@@ -45,7 +43,7 @@ class Search(Schema):
     """Likewise, but each combination gets its own search."""
     resource: Resource | None = None
     """In place of the decision's."""
-    budgets: list[Annotated[float, Field(ge=0)]] = []
+    budgets: list[Amount] = []
     """Of the resource, for each person. With none, the winners are the efficient candidates."""
 
     @model_validator(mode="after")
@@ -58,6 +56,70 @@ class Search(Schema):
         return self
 
 
+class PriceIndex(Schema):
+    values: dict[Year, Annotated[float, Field(gt=0)]] = Field(min_length=2)
+    """By year."""
+    source: str = ""
+
+
+class UtilityByAge(Schema):
+    age: Age
+    """The cohort's, or its mean, in the year in which discounting starts."""
+    norms: dict[Age, Annotated[float, Field(gt=0, le=1)]] = Field(min_length=2)
+    """By age: the population's utility. Lines join them, and stay level beyond the ends."""
+    measured_at: Age | None = None
+    """The age at which the table's utilities hold as they stand. By default, `age`."""
+    source: str = ""
+
+
+class Scenario(Schema):
+    label: str = ""
+    discount_costs: Rate | None = None
+    discount_effects: Rate | None = None
+    horizon: Horizon | None = None
+    set: dict[str, float] = {}
+    """Parameter values, for every strategy. The model is not calibrated again."""
+    design: dict[str, Any] = {}
+    """Laid over every strategy's."""
+
+    @property
+    def timing(self) -> dict[str, float]:
+        keys = {"discount_costs", "discount_effects", "horizon"}
+        return self.model_dump(include=keys, exclude_none=True)
+
+
+class Population(Schema):
+    people: float = Field(gt=0)
+    """Those who come to this decision each year."""
+    years: int = Field(default=10, ge=1, le=100)
+    """For how long they will."""
+    uptake: list[Annotated[float, Field(ge=0, le=1)]] = Field(default=[1], min_length=1)
+    """For the budget, by year: the share who get a strategy, and not the first. The last stays."""
+    discount: Rate | None = None
+    """Of later years' people, in the value of information. By default, `discount_costs`."""
+    by_year: list[str] = []
+    """What the budget counts: items, or with no prices outcomes that have `at: [1, 2, ...]`."""
+    source: str = ""
+
+
+class ProposedTrial(Schema):
+    outcomes: list[str] = Field(min_length=1, max_length=20)
+    """What it would measure in each arm."""
+    arms: list[Name] = Field(default=[], max_length=12)
+    """Of the study, or else strategies. By default, every strategy."""
+    sizes: list[Annotated[int, Field(ge=1, le=10**8)]] = Field(
+        default=[50, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000], min_length=1, max_length=50
+    )
+    """People in each arm."""
+    sd: dict[str, Annotated[float, Field(gt=0)]] = {}
+    """By outcome: its standard deviation between people, in place of a simulated trial's."""
+    fixed_cost: Amount = 0
+    cost_per_person: Amount = 0
+    delay: int = Field(default=0, ge=0, le=100)
+    """Years until it reports. Only those who come later gain from it."""
+    source: str = ""
+
+
 class Decision(Schema):
     strategies: dict[Name, Strategy] = Field(min_length=2, max_length=12)
     """The first is the one that figures compare the others with."""
@@ -67,14 +129,45 @@ class Decision(Schema):
     """The table of unit costs and utilities. With none, the outcomes cost and qalys are used."""
     currency: str = ""
     """By default, the unit of the outcome cost."""
+    perspective: str = ""
+    """Whose costs are counted, in words."""
+    price_year: Year | None = None
+    price_index: PriceIndex | None = None
+    """Converts costs of other years."""
+    horizon: Horizon | None = None
+    """Years from the start of discounting. With no prices, it only states the model's own."""
     threshold: float = Field(gt=0)
     """The willingness to pay for a QALY."""
     discount_costs: Rate = 0.03
     discount_effects: Rate = 0.03
     discount_from: int = Field(default=0, ge=0)
     """The year of follow-up at which discounting starts."""
+    utility_by_age: UtilityByAge | None = None
+    ranges: dict[str, tuple[float, float]] = {}
+    """By parameter, or by price as in cost.ITEM: its ends in the one-way and two-way analyses."""
+    two_way: tuple[str, str] | None = None
+    """Two such names. By default, two that move the decision most."""
+    scenarios: dict[Name, Scenario] | None = Field(default=None, max_length=50)
+    """By default, with prices: no discounting, another rate, and half the horizon."""
+    population: Population | None = None
+    trial: ProposedTrial | None = None
     resource: Resource | None = None
     search: Search | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.price_index and self.price_year not in self.price_index.values:
+            raise InputError("price_index: give a price_year, and a value for that year.")
+        if self.two_way and len(set(self.two_way)) < 2:
+            raise InputError("two_way: name two different inputs.")
+        for name, (low, high) in self.ranges.items():
+            if not low < high:
+                raise InputError(f"ranges.{name}: give the low end and then the high one.")
+        return self
+
+    @property
+    def trial_arms(self) -> list[str]:
+        return list(dict.fromkeys(self.trial.arms or self.strategies)) if self.trial else []
 
     @property
     def searched_resource(self) -> Resource:
@@ -87,58 +180,6 @@ class Sobol(Schema):
     outcomes: list[str] = Field(min_length=1)
     over: Literal["calibrated", "priors"] = "calibrated"
     """The calibrated sets as one factor, or each calibrated parameter over its prior."""
-
-
-class Price(RangedValue):
-    free_text = ("source",)
-
-    item: str
-    measure: Literal["cost", "qalys"]
-    strategy: str | None = None
-    basis: Literal["published", "derived", "illustrative"]
-    source: str
-
-    @property
-    def name(self) -> str:
-        return ".".join(filter(None, (self.measure, self.item, self.strategy)))
-
-    @property
-    def is_utility(self) -> bool:
-        return self.measure == QALYS and "years" in self.item
-
-    @property
-    def doubt(self) -> Truncated | None:
-        """It cannot go below 0 unless its range does. With an se, a utility stops at 1."""
-        if not (shape := self.uncertainty):
-            return None
-        lowest = self.value if shape.se else shape.low
-        return shape.cut(
-            -math.inf if lowest < 0 else 0, 1 if self.is_utility and shape.se else math.inf
-        )
-
-
-def read_prices(path: Path, model: Model, strategies: Collection[str]) -> list[Price]:
-    prices: dict[str, Price] = {}
-    for place, written in read_rows(path, Price).items():
-        row = written.model_copy(update={"item": model.spelt(written.item)})
-        with located(place):
-            require_known("item", row.item, model.items)
-            require_known("strategy", row.strategy or next(iter(strategies)), strategies)
-            ends = [row.value, *((row.low or 0, row.high or 0) if row.uncertainty else ())]
-            if row.is_utility and max(map(abs, ends)) > 1:
-                raise InputError(
-                    "a year is worth at most 1 QALY. Write 80 percent as 0.8 or as 80%."
-                )
-            if prices.setdefault(row.name, row) is not row:
-                raise InputError(f"the {row.measure} of {row.item} is given twice. Keep one row.")
-        row.warn_of_slips(place)
-    if LIFE_YEARS in model.items and f"{QALYS}.{LIFE_YEARS}" not in prices:
-        raise InputError(f"{path}: add a row for the qalys of {LIFE_YEARS}. Other rows add to it.")
-    if not any(row.measure == QALYS for row in prices.values()):
-        raise InputError(f"{path}: add a row for the qalys of a year in each state.")
-    if free := [item for item in model.items if all(row.item != item for row in prices.values())]:
-        UNDERSTOOD.info(f"{path}: it puts no price on {listed(free)}.")
-    return [prices[name] for name in sorted(prices)]
 
 
 def combinations(axes: Axes) -> Iterator[dict[str, Any]]:

@@ -1,13 +1,16 @@
-"""Reads a study's prices, and checks its strategies and its search."""
+"""Reads a study's prices, and checks its decision against its model."""
 
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 from crcflow.contract.model import COST, LIFE_YEARS, QALYS
+from crcflow.contract.outcomes import PROPORTION
 from crcflow.messages.errors import InputError, located, require_known
 from crcflow.schema import changed
-from crcflow.study.decision import DISCOUNTS, Decision, read_prices
-from crcflow.study.study import Study
+from crcflow.study.decision import DISCOUNTS, Decision, Population, ProposedTrial
+from crcflow.study.prices import read_prices
+from crcflow.study.study import BASE, Study
 
 
 def with_decision(study: Study, root: Path) -> Study:
@@ -15,10 +18,20 @@ def with_decision(study: Study, root: Path) -> Study:
         return study
     with located(study.files[0]):
         _check_strategies(study, decision)
-    if not decision.prices:
-        return study
-    prices = read_prices(root / decision.prices, study.model, decision.strategies)
-    return replace(study, prices=prices, files=[*study.files, root / decision.prices])
+    if decision.prices:
+        prices = read_prices(root / decision.prices, study.model, decision)
+        study = replace(study, prices=prices, files=[*study.files, root / decision.prices])
+    with located(study.files[0]):
+        _check_scenarios(study, decision)
+        with located("decision"):
+            _check_ranges(study, decision)
+        if decision.population:
+            with located("decision.population.by_year"):
+                _check_counted(study, decision, decision.population)
+        if decision.trial:
+            with located("decision.trial"):
+                _check_trial(study, decision, decision.trial)
+    return study
 
 
 def _check_strategies(study: Study, decision: Decision) -> None:
@@ -64,3 +77,83 @@ def _check_worth(study: Study, decision: Decision, outcomes: list[str]) -> None:
             f"{given[0]} applies to priced items. The outcomes {COST} and {QALYS} are taken as the "
             "model has discounted them, so remove this."
         )
+    elif given := [key for key in ("price_index", "utility_by_age") if getattr(decision, key)]:
+        raise InputError(f"{given[0]} applies to a table of prices. Remove it, or name one.")
+
+
+def _check_scenarios(study: Study, decision: Decision) -> None:
+    for name, scenario in (decision.scenarios or {}).items():
+        with located(f"decision.scenarios.{name}"):
+            if name in (BASE, *study.definition.variants):
+                raise InputError("the base case or a variant has this name too. Rename it.")
+            if not (scenario.timing or scenario.set or scenario.design):
+                raise InputError("it changes nothing. Give it rates, a horizon, `set` or `design`.")
+            if scenario.timing and not decision.prices:
+                raise InputError(
+                    f"{next(iter(scenario.timing))} applies to priced items. This model does its "
+                    "own discounting, so change its parameters with `set`, or its `design`."
+                )
+        for strategy in decision.strategies:
+            study.strategy(strategy, scenario=name)
+
+
+def _check_ranges(study: Study, decision: Decision) -> None:
+    prices = [price.name for price in study.prices]
+    for name, ends in decision.ranges.items():
+        with located("ranges"):
+            require_known("parameter or price", name, [*study.model.parameter, *prices])
+            for end in ends if name not in prices else ():
+                study.model.check_value(name, end)
+    drawn = {*study.priors, *study.estimated, *study.uncertainty.marginals}
+    for name in decision.two_way or ():
+        with located("two_way"):
+            require_known("parameter or price", name, [*study.model.parameter, *prices])
+            if name not in (*drawn, *prices, *decision.ranges):
+                raise InputError(f"{name} is held fixed. Give its two ends under `ranges`.")
+    named = [*decision.ranges, *(decision.two_way or ())]
+    if study.sparing and (fixed := [name for name in named if name not in (*drawn, *prices)]):
+        raise InputError(
+            f"ranges: the emulator has seen no runs in which {fixed[0]} varies. Give it a "
+            "distribution in the table of parameters, or give a scenario that sets it."
+        )
+
+
+def _check_counted(study: Study, decision: Decision, population: Population) -> None:
+    for name in population.by_year:
+        if decision.prices:
+            require_known("item", name, study.model.items)
+            continue
+        require_known("outcome over time", name, study.model.curve)
+        times = list(study.model.curve[name].times.values())
+        if times != list(range(1, len(times) + 1)):
+            raise InputError(f"{name} must have each year's own amount, with `at: [1, 2, ...]`.")
+
+
+def _check_trial(study: Study, decision: Decision, trial: ProposedTrial) -> None:
+    model = study.model
+    for name in decision.trial_arms:
+        require_known("arm or strategy", name, [*study.definition.arms, *decision.strategies])
+        for outcome in trial.outcomes:
+            require_known(f"outcome of {name}", outcome, study.trial_arm(name).outcomes)
+    for outcome in trial.sd:
+        require_known("outcome of the trial", outcome, trial.outcomes)
+    if len(set(trial.outcomes)) < len(trial.outcomes):
+        raise InputError("outcomes: name each one once.")
+    if decision.population and trial.delay >= decision.population.years:
+        raise InputError("delay: it would report after the population's years have ended.")
+    if model.individual and not study.sparing:
+        return
+    counted = [model.outcome[name] for name in trial.outcomes if name not in trial.sd]
+    if others := [each.name for each in counted if each.unit != PROPORTION]:
+        raise InputError(
+            f"{others[0]} is no proportion, and no trial of this study is simulated person by "
+            "person. Give its standard deviation between people, under `sd`."
+        )
+    for first, second in combinations(counted, 2):
+        linked = (first.within, second.within, *first.outside, *second.outside)
+        pair = {first.name, second.name}
+        if pair & set(linked) or any(pair <= set(curve.times) for curve in model.curve.values()):
+            raise InputError(
+                f"{first.name} and {second.name} count the same people, and would be taken for "
+                "two independent results. Keep one."
+            )

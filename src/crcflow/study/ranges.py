@@ -21,24 +21,30 @@ class RangedValue(Schema):
     @property
     def uncertainty(self) -> Distribution | None:
         """The value is the peak of a pert distribution, and the mean of one that has an se."""
-        value, low, high, family = self.value, self.low, self.high, self.distribution
-        if low is not None and high is not None:
-            if not (low <= value <= high and low < high):
-                raise InputError(
-                    f"low ({low:g}) must be below high ({high:g}), and the value ({value:g}) "
-                    "between them."
-                )
+        value, family = self.value, self.distribution
+        if ends := self._ends():
             mode = value if family == "pert" else None
             return Distribution.parse(
-                {"distribution": family, "low": low, "high": high, "mode": mode}
+                {"distribution": family, "low": ends[0], "high": ends[1], "mode": mode}
             )
-        if (low, high) != (None, None):
-            raise InputError("give both low and high, or neither.")
         if self.se and family in BY_MOMENTS:
             return Distribution.parse({"distribution": family, "mean": value, "se": self.se})
         if self.se is None and family in ("beta", "gamma"):
             raise InputError(f"a {family} distribution needs an se, or a low and a high.")
         return None
+
+    def _ends(self) -> tuple[float, float] | None:
+        value, low, high = self.value, self.low, self.high
+        if low is None and high is None:
+            return None
+        if low is None or high is None:
+            raise InputError("give both low and high, or neither.")
+        if not (low <= value <= high and low < high):
+            raise InputError(
+                f"low ({low:g}) must be below high ({high:g}), and the value ({value:g}) "
+                "between them."
+            )
+        return low, high
 
     def warn_of_slips(self, place: str) -> None:
         shape = self.uncertainty

@@ -14,10 +14,10 @@ from crcflow.messages.errors import located, require_known
 from crcflow.numerics.distributions import Truncated
 from crcflow.schema import Schema, merged
 from crcflow.study.claims import Claim, PublishedNumber
-from crcflow.study.decision import Price
-from crcflow.study.definition import ArmDefinition, Stage, StudyDefinition, Variant
+from crcflow.study.definition import ArmDefinition, Sourced, Stage, StudyDefinition, Variant
 from crcflow.study.extras import StudyExtras
 from crcflow.study.inputs import Input, truncate
+from crcflow.study.prices import Price
 from crcflow.study.settings import EMULATOR, SAMPLERS, Settings
 from crcflow.study.targets import Role, Target, TargetRow, select_targets
 from crcflow.study.uncertainty import Uncertainty, joint_uncertainty
@@ -169,7 +169,7 @@ class Study:
     def trimmed(self, design: Schema, outcomes: Sequence[str] = ()) -> Schema:
         return self.extras.trim(design, outcomes) if self.extras.trim else design
 
-    def strategy(self, name: str) -> Arm:
+    def strategy(self, name: str, variant: str | None = None, scenario: str = "") -> Arm:
         """One of those that the decision compares."""
         decision, place = self.definition.decision, f"decision.strategies.{name}"
         assert decision
@@ -179,8 +179,19 @@ class Study:
                 require_known("arm", strategy.arm, self.definition.arms)
             start = self.definition.arms[strategy.arm]
         design = merged(merged(start.design, decision.design), strategy.design)
-        arm = start.model_copy(update={"design": design, "control": None})
-        return self.build_arm(arm, None, place)
+        given = start.set
+        if changes := (decision.scenarios or {}).get(scenario):
+            place, design = f"decision.scenarios.{scenario}", merged(design, changes.design)
+            given = {n: Sourced(value=value) for n, value in changes.set.items()} | given
+        arm = start.model_copy(update={"design": design, "set": given, "control": None})
+        return self.build_arm(arm, variant, place)
+
+    def trial_arm(self, name: str) -> Arm:
+        """One of a proposed trial's: an arm without its control, or else a strategy."""
+        assert self.definition.decision and self.definition.decision.trial
+        if self.definition.decision.trial.arms and name in self.definition.arms:
+            return replace(self.arm(name), control=None)
+        return self.strategy(name)
 
     def strategies(self, variant: str | None = None) -> list[str]:
         """The arms that share one large cohort. Every variant runs the first."""

@@ -40,8 +40,16 @@ sensitivity: {arm: once, outcomes: [death_risk_ratio]}
 sobol: {arm: once, outcomes: [death_risk]}
 decision:
   prices: data/prices.csv
+  perspective: Health care
   currency: dollars
+  price_year: 2024
+  price_index: {values: {2020: 100, 2024: 110}, source: For illustration}
   threshold: 30000
+  utility_by_age: {age: 40, norms: {40: 0.9, 90: 0.65}, source: For illustration}
+  population: {people: 100000, years: 30, uptake: [0.5, 1], source: For illustration}
+  trial:
+    {arms: [none, once], outcomes: [death_risk], sizes: [1000, 10000, 30000, 100000, 300000],
+     fixed_cost: 1000000, cost_per_person: 20, delay: 15, source: For illustration}
   resource: {label: Colonoscopies, items: [colonoscopies]}
   strategies: {none: {arm: none}, once: {arm: once}, thrice: {arm: thrice}}
   search:

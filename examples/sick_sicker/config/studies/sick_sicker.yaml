@@ -21,6 +21,13 @@ sensitivity: {arm: treated, outcomes: [cost_difference, qalys_difference]}
 decision:
   threshold: 150000
   strategies: {usual: {arm: usual}, treated: {arm: treated}}
+  horizon: 75
+  scenarios:
+    undiscounted: {label: Not discounted, set: {discount: 0}}
+  population: {people: 10000, source: For illustration}
+  trial:
+    {outcomes: [qalys], sd: {qalys: 5}, fixed_cost: 5000000, cost_per_person: 5000, delay: 3,
+     source: For illustration}
 notes:
   - The published example uses death rates for 2015. These are for 2014, from another source.
 references:

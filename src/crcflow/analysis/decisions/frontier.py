@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from crcflow.analysis.decisions.ledgers import Draws
+from crcflow.analysis.decisions.pricing import Draws
 from crcflow.numerics.arrays import INTERVAL, Array
 
 EFFICIENT, DOMINATED, EXTENDED = "efficient", "dominated", "extended_dominated"

@@ -1,68 +1,119 @@
-"""The expected value of perfect information, about everything (EVPI) or some parameters (EVPPI)."""
+"""The expected value of perfect information, about everything (EVPI) or some inputs (EVPPI)."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from crcflow.analysis.decisions.frontier import net_benefit
-from crcflow.analysis.decisions.ledgers import Draws
+from crcflow.analysis.decisions.pricing import Draws
+from crcflow.analysis.decisions.regression import Fit, regress, without
 from crcflow.numerics.arrays import Array
+from crcflow.study.decision import Population
 
-_KNOTS = (1 / 3, 2 / 3)  # quantiles
-_DRAWS_PER_TERM = 10
+
+def losses(benefit: Array) -> Array:
+    """By draw and strategy: the net benefit that is forgone by choosing it."""
+    return benefit.max(axis=1, keepdims=True) - benefit
 
 
 def evpi(benefit: Array) -> float:
     """`benefit` is by draw and strategy."""
-    return max(float(benefit.max(axis=1).mean() - benefit.mean(axis=0).max()), 0.0)
+    return float(losses(benefit).mean(axis=0).min())
 
 
-def evppi(benefit: Array, parameters: Array) -> float:
-    """By regression (Strong, Oakley and Brennan 2014), on a sum of cubic splines.
+def with_first(incremental: Array) -> Array:
+    """Net benefits over the first strategy's, with its own column of zeros."""
+    return np.column_stack([np.zeros(len(incremental)), incremental])
 
-    With too few draws for splines, each parameter gets a line. Each fit is shrunk to its adjusted
-    R squared, so that noise is not taken for information. It is at most the EVPI.
-    """
-    standard = (parameters - parameters.mean(axis=0)) / parameters.std(axis=0)
-    terms = [standard, standard**2, standard**3]
-    terms += [
-        np.maximum(standard - np.quantile(standard, level, axis=0), 0) ** 3 for level in _KNOTS
-    ]
-    design = np.hstack(
-        terms if len(terms) * standard.shape[1] * _DRAWS_PER_TERM <= len(benefit) else terms[:1]
-    )
-    gains = benefit - benefit[:, [benefit.mean(axis=0).argmax()]]
-    centred, design = gains - gains.mean(axis=0), design - design.mean(axis=0)
-    slopes, _, rank, _ = np.linalg.lstsq(design, centred)
-    if rank >= len(benefit) - 1:
+
+def beneficiaries(population: Population | None, rate: float, delay: int = 0) -> float:
+    """Those who come to the decision after this delay, each year's discounted to today."""
+    if not population:
         return np.nan
-    fitted = design @ slopes
-    explained = (fitted**2).sum(axis=0)
-    by_chance = rank * ((centred - fitted) ** 2).sum(axis=0) / (len(benefit) - 1 - rank)
-    kept = np.sqrt(np.maximum(1 - by_chance / np.maximum(explained, 1e-300), 0))
-    return min(evpi(gains.mean(axis=0) + kept * fitted), evpi(benefit))
+    rate = rate if population.discount is None else population.discount
+    return population.people * float(((1 + rate) ** -np.arange(delay, population.years)).sum())
 
 
-def by_threshold(draws: Draws, thresholds: Array) -> pd.DataFrame:
-    values = [evpi(net_benefit(draws, threshold).to_numpy()) for threshold in thresholds]
-    return pd.DataFrame({"threshold": thresholds, "evpi": values})
+@dataclass(frozen=True, eq=False)
+class Information:
+    """A decision's draws, as they would be with no simulation noise."""
 
+    draws: Draws
+    threshold: float
 
-def by_parameter(
-    draws: Draws, threshold: float, groups: Mapping[str, Sequence[str]]
-) -> pd.DataFrame:
-    benefit = net_benefit(draws, threshold).to_numpy()
-    varying = draws.parameters.loc[:, draws.parameters.nunique() > 1]
-    chosen = {
-        ("group", label): [name for name in names if name in varying]
-        for label, names in groups.items()
-    }
-    chosen |= {("parameter", name): [name] for name in varying}
-    rows = [
-        (*key, evppi(benefit, varying[names].to_numpy())) for key, names in chosen.items() if names
-    ]
-    table = pd.DataFrame(rows, columns=["kind", "about", "evppi"]).assign(
-        threshold=threshold, evpi=evpi(benefit)
-    )
-    return table.sort_values(["kind", "evppi"], ascending=[True, False], kind="stable")
+    def weights(self, threshold: float) -> Array:
+        """Takes the draws' gains to incremental net benefits."""
+        each = np.eye(self.draws.cost.shape[1] - 1)
+        return np.vstack([-each, threshold * each])
+
+    def fit(self, inputs: Array) -> Fit | None:
+        """Of the gains, so that one regression serves every threshold."""
+        gains = self._gains
+        watched = np.hstack([gains, gains @ self.weights(self.threshold)])
+        return regress(gains, inputs, watched)
+
+    def raw(self, threshold: float) -> Array:
+        return with_first(self._gains @ self.weights(threshold))
+
+    def benefit(self, threshold: float) -> Array:
+        """By draw and strategy. What the inputs do not explain loses the variance of the noise.
+
+        If that is not known, all of it is taken for noise.
+        """
+        noise, weights = self.draws.noise, self.weights(threshold)
+        if noise is None or not (len(noise) or self._whole):
+            return self.raw(threshold)
+        if not self._whole:
+            raw = self._gains @ weights
+            return with_first(raw.mean(axis=0) + without(raw - raw.mean(axis=0), noise @ weights))
+        fit = self._whole.times(weights)
+        rest = without(fit.residual, noise @ weights) if len(noise) else np.zeros_like(fit.residual)
+        return with_first(fit.expected() + rest - rest.mean(axis=0))
+
+    def over_thresholds(self, thresholds: Array) -> pd.DataFrame:
+        """A row for each threshold and strategy. The least expected loss is the EVPI."""
+        tables = []
+        for threshold in thresholds:
+            loss = losses(self.benefit(threshold))
+            means = loss.mean(axis=0)
+            columns = {
+                "threshold": threshold,
+                "strategy": self.draws.cost.columns,
+                "expected_loss": means,
+                "evpi": means.min(),
+                "evpi_se": loss[:, means.argmin()].std() / np.sqrt(len(loss)),
+                "evpi_uncorrected": evpi(self.raw(threshold)),
+            }
+            tables.append(pd.DataFrame(columns))
+        return pd.concat(tables, ignore_index=True)
+
+    def partial(self, thresholds: Array, groups: Mapping[str, Sequence[str]]) -> pd.DataFrame:
+        """The EVPPI of each group and each input, by threshold. It is at most the EVPI."""
+        varying, whole = self.draws.varying, [evpi(self.benefit(each)) for each in thresholds]
+        chosen = {
+            ("group", label): [name for name in names if name in varying]
+            for label, names in groups.items()
+        }
+        chosen |= {("parameter", name): [name] for name in varying}
+        rows = []
+        for key, names in chosen.items():
+            fit = self.fit(varying[names].to_numpy()) if names else None
+            for threshold, most in zip(thresholds, whole, strict=True) if names else ():
+                value = np.nan
+                if fit:
+                    known = with_first(fit.times(self.weights(threshold)).expected())
+                    value = min(evpi(known), most)
+                rows.append((*key, value, threshold, most))
+        return pd.DataFrame(rows, columns=["kind", "about", "evppi", "threshold", "evpi"])
+
+    @cached_property
+    def _gains(self) -> Array:
+        return self.draws.gains
+
+    @cached_property
+    def _whole(self) -> Fit | None:
+        """On every input, if there are draws enough."""
+        inputs = self.draws.varying.to_numpy()
+        return self.fit(inputs) if 2 * inputs.shape[1] <= len(inputs) else None

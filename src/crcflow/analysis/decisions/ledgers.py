@@ -1,40 +1,80 @@
-"""Each strategy's events and time in state over draws of the parameters, and their worth."""
+"""Each strategy's events and time in state, and their totals over the horizon."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from crcflow.analysis.runs import decision_seeds, part
+from crcflow.analysis.runs import decision_seeds
 from crcflow.contract.arm import Arm
 from crcflow.contract.model import COST, LIFE_YEARS, QALYS
-from crcflow.messages.errors import InputError
 from crcflow.numerics.arrays import Array, Columns
 from crcflow.numerics.seeds import derive
-from crcflow.study.decision import Price
-from crcflow.study.uncertainty import Uncertainty
+from crcflow.study.decision import UtilityByAge
+from crcflow.study.prices import is_time
+
+COUNT, AGED, LIVED = "count", "aged", "lived"
+REPEAT = "repeat."  # before the columns of a draw's second run
+_MOST_REPEATED = 250
 
 
-class Draws(NamedTuple):
-    """Each table has a row a draw. All but the first have a column a strategy."""
+@dataclass(frozen=True)
+class Timing:
+    """When amounts count, and for how much. Whatever happens in a year comes in its middle."""
 
-    parameters: pd.DataFrame
-    cost: pd.DataFrame
-    qalys: pd.DataFrame
-    life_years: pd.DataFrame
-    """Discounted, as the two above."""
-    undiscounted: pd.DataFrame
-    """Life-years."""
-    resource: pd.DataFrame
-    left_out: int = 0
-    """Draws in which the model gave some strategy no number."""
-
-
-class Discounts(NamedTuple):
-    costs: float = 0.0
-    effects: float = 0.0
+    discount_costs: float = 0.0
+    discount_effects: float = 0.0
     start: int = 0
+    horizon: float | None = None
+    ageing: UtilityByAge | None = None
+
+    def totals(self, item: str, by_year: Array) -> dict[str, Array]:
+        """As counted; discounted as a cost; and weighed by age, with and without discounting.
+
+        Life-years are also discounted without the weights for age.
+        """
+        middles = np.arange(by_year.shape[-1]) + 0.5 - self.start
+        within = by_year * np.clip((self.horizon or np.inf) - middles + 0.5, 0, 1)
+        aged = within * self._utility_ratios(middles) if is_time(item) else within
+        totals = {
+            COUNT: within.sum(axis=-1),
+            COST: discounted(within, self.discount_costs, self.start),
+            QALYS: discounted(aged, self.discount_effects, self.start),
+            AGED: aged.sum(axis=-1),
+        }
+        if item == LIFE_YEARS:
+            totals[LIVED] = discounted(within, self.discount_effects, self.start)
+        return totals
+
+    def _utility_ratios(self, years: Array) -> Array:
+        if not (ageing := self.ageing):
+            return np.ones(len(years))
+        ages, norms = zip(*sorted(ageing.norms.items()), strict=True)
+        reference = ageing.age if ageing.measured_at is None else ageing.measured_at
+        return np.interp(ageing.age + years, ages, norms) / np.interp(reference, ages, norms)
+
+
+@dataclass(frozen=True)
+class Strategies:
+    """Arms that are run on the same sets, and in the same people."""
+
+    arms: Mapping[str, Arm]
+    people: int
+    outcomes: Sequence[str] = ()
+    """In place of items, in a decision with no prices."""
+
+    @property
+    def may_be_noisy(self) -> bool:
+        has_ledger = next(iter(self.arms.values())).model.ledger and not self.outcomes
+        return bool(has_ledger) or not all(arm.exact for arm in self.arms.values())
+
+    def by_year(self, values: Columns, seeds: Array) -> dict[str, Columns]:
+        found = ledgers([*self.arms.values()], values, self.people, seeds, self.outcomes)
+        return dict(zip(self.arms, found, strict=True))
+
+    def totals(self, values: Columns, seeds: Array, timing: Timing) -> pd.DataFrame:
+        return totals_of(self.by_year(values, seeds), timing)
 
 
 def ledgers(
@@ -60,67 +100,51 @@ def ledgers(
 
 
 def discounted(by_year: Array, rate: float, start: int = 0) -> Array:
-    """Whatever happens in a year is taken to come in its middle."""
     years = np.maximum(np.arange(by_year.shape[-1]) + 0.5 - start, 0)
     return (by_year * (1 + rate) ** -years).sum(axis=-1)
 
 
+def totals_of(by_strategy: Mapping[str, Columns], timing: Timing) -> pd.DataFrame:
+    """A row a set, and a column KIND.STRATEGY.ITEM for each total."""
+    return pd.DataFrame(
+        {
+            f"{kind}.{name}.{item}": total
+            for name, ledger in by_strategy.items()
+            for item, by_year in ledger.items()
+            for kind, total in timing.totals(item, by_year).items()
+        }
+    )
+
+
+def repeated_draws(draws: int) -> range:
+    """Those that a simulation runs twice, to measure its noise."""
+    return range(0, draws, max(2, -(-draws // _MOST_REPEATED)))
+
+
 def run_ledgers(
-    arms: Mapping[str, Arm],
+    strategies: Strategies,
     values: Columns,
-    people: int,
     shard: range,
     seed: int,
-    discounts: Discounts,
-    outcomes: Sequence[str] = (),
+    timing: Timing,
+    repeated: range = range(0),
 ) -> pd.DataFrame:
-    """Each item's total, plain and discounted. Prices come later, so to change one is cheap."""
-    rates = {"count": 0.0, COST: discounts.costs, QALYS: discounts.effects}
-    seeds = decision_seeds(seed, shard)
-    columns = {f"value.{name}": column for name, column in values.items()}
-    for name, ledger in zip(
-        arms, ledgers([*arms.values()], values, people, seeds, outcomes), strict=True
-    ):
-        columns |= {
-            f"{measure}.{name}.{item}": discounted(by_year, rate, discounts.start)
-            for item, by_year in ledger.items()
-            for measure, rate in rates.items()
-        }
-    return pd.DataFrame(columns, index=shard)
+    """Each draw's values and totals. Prices come later, so to change one is cheap."""
+    totals = strategies.totals(values, decision_seeds(seed, shard), timing).set_axis(shard)
+    drawn = pd.DataFrame({f"value.{name}": column for name, column in values.items()}, shard)
+    seeds = decision_seeds(derive(seed, "repeat"), shard)
 
+    def again(rows: list[int]) -> pd.DataFrame:
+        some = {name: column[rows] for name, column in values.items()}
+        return strategies.totals(some, seeds[rows], timing).set_axis(totals.index[rows])
 
-def priced(
-    runs: pd.DataFrame,
-    strategies: Sequence[str],
-    prices: Sequence[Price],
-    resource: Sequence[str],
-    seed: int,
-) -> Draws:
-    """With no prices, the items cost and qalys are their own worth."""
-    doubts = {price.name: shape for price in prices if (shape := price.doubt)}
-    drawn = Uncertainty(doubts).draw(range(len(runs)), derive(seed, "prices"))
-
-    def worth(measure: str, strategy: str) -> pd.Series:
-        if not prices:
-            return runs[f"{measure}.{strategy}.{measure}"]
-        fitting = [p for p in prices if p.measure == measure and p.strategy in (None, strategy)]
-        chosen = {price.item: price for price in sorted(fitting, key=lambda p: bool(p.strategy))}
-        terms = (
-            runs[f"{measure}.{strategy}.{i}"] * drawn.get(p.name, p.value)
-            for i, p in chosen.items()
-        )
-        return sum(terms, pd.Series(0.0, runs.index))
-
-    def total(measure: str, items: Sequence[str]) -> pd.DataFrame:
-        """Blank if the model has no such items."""
-        columns = {
-            s: [runs.get(f"{measure}.{s}.{item}", np.nan) for item in items] for s in strategies
-        }
-        return pd.DataFrame({s: sum(parts or [np.nan]) for s, parts in columns.items()}, runs.index)
-
-    cost, qalys = (pd.DataFrame({s: worth(m, s) for s in strategies}) for m in (COST, QALYS))
-    if not (kept := np.isfinite(cost + qalys).all(axis=1)).any():
-        raise InputError("the model gave NaN or infinity for a cost or for QALYs in every draw.")
-    lived = total(QALYS, [LIFE_YEARS]), total("count", [LIFE_YEARS])
-    tables = (part(runs, "value").assign(**drawn), cost, qalys, *lived, total("count", resource))
-    return Draws._make([*(table[kept] for table in tables), int((~kept).sum())])
+    rows = [row for row, number in enumerate(shard) if number in repeated]
+    if not (rows and strategies.may_be_noisy):
+        return pd.concat([drawn, totals], axis=1)
+    repeats = again(rows[:1])
+    if np.allclose(repeats, totals.iloc[rows[:1]], rtol=1e-12, atol=0):  # no noise, so no runs
+        repeats = totals.iloc[rows]
+    elif rows[1:]:
+        repeats = pd.concat([repeats, again(rows[1:])])
+    priced = repeats.filter(regex=rf"^({COST}|{QALYS})\.").add_prefix(REPEAT)
+    return pd.concat([drawn, totals, priced], axis=1)

@@ -15,6 +15,11 @@ SCREEN_DETECTED = CANCER_DEATHS + len(PATHWAYS)  # by pathway
 CASES = SCREEN_DETECTED + len(PATHWAYS)  # by pathway, then stage
 EVENTS = CASES + len(PATHWAYS) * len(STAGES)
 
+# A ledger counts these too. Care is in quarters of a year, by phase and then stage.
+POSITIVE_TESTS, POLYPECTOMIES, CARE = range(EVENTS, EVENTS + 3)
+INITIAL, CONTINUING, TERMINAL, OTHER_TERMINAL, PHASES = range(5)
+LEDGER = CARE + PHASES * len(STAGES)
+
 # Findings of the round at entry: people with any of a group, and lesions of a group.
 GROUPS = {
     "lesion": states_of("adenoma", "hp", "ssa", "cancer"),
@@ -50,7 +55,7 @@ NUMBER, EXACTLY = ANY + len(GROUPS), ANY + 2 * len(GROUPS)
 
 def cases(events: Array) -> Array:
     """With axes for pathway and stage in place of the last."""
-    return events[..., CASES:].reshape(*events.shape[:-1], len(PATHWAYS), len(STAGES))
+    return events[..., CASES:EVENTS].reshape(*events.shape[:-1], len(PATHWAYS), len(STAGES))
 
 
 def cancer_deaths(events: Array) -> Array:

@@ -5,11 +5,17 @@ from typing import NamedTuple
 from crcflow.models.ascca.counters import (
     ADENOMA_YEARS,
     CANCER_DEATHS,
+    CARE,
     CASES,
     CENSORED,
+    CONTINUING,
+    EVENTS,
     HALF_YEARS_DIAGNOSED,
+    INITIAL,
     OTHER_DEATHS,
+    OTHER_TERMINAL,
     SCREEN_DETECTED,
+    TERMINAL,
     TEST_DEATHS,
 )
 from crcflow.models.ascca.person import NEVER, SURVIVAL, Body, Person, Population, below
@@ -71,4 +77,20 @@ def count_fate(
         events[year, HALF_YEARS_DIAGNOSED] += times * (
             2 * (end - year) + in_mid_year + screened - 1
         )
+        if events.shape[1] > EVENTS:
+            first, last = 4 * year + 2 * (not screened), 4 * end + 2 * in_mid_year
+            _count_care(min(first, last - in_mid_year), last, cause, fate.stage, events, times)
     events[end, cause] += times
+
+
+@helper
+def _count_care(first: int, last: int, cause: int, stage: int, events: Array, times: int) -> None:
+    """By quarter. The last year of life is terminal, then the first is initial.
+
+    Someone who dies in the half-year of their diagnosis has had one quarter of care.
+    """
+    ending = TERMINAL if cause >= CANCER_DEATHS else OTHER_TERMINAL
+    for quarter in range(first, last):
+        phase = INITIAL if quarter < first + 4 else CONTINUING
+        phase = ending if quarter >= last - 4 and cause != CENSORED else phase
+        events[quarter // 4, CARE + 4 * phase + stage] += times

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numba import prange
 
-from crcflow.contract.model import Simulated
+from crcflow.contract.model import Batches, Simulated
 from crcflow.models.ascca import counters
 from crcflow.models.ascca.design import Design
 from crcflow.models.ascca.fate import count_fate, first_cancer
@@ -89,7 +89,7 @@ def run_together(
 
 
 def simulate_together(
-    arms: Sequence[tuple[Array, Design]], people: int, seed: int, blocks: int
+    arms: Batches, people: int, seed: int, blocks: int, width: int = counters.EVENTS
 ) -> list[Counts]:
     """Arms with the same cohort and natural history are laid over one simulation of it."""
     groups: dict[object, list[int]] = defaultdict(list)
@@ -100,18 +100,18 @@ def simulate_together(
     counts: dict[int, Counts] = {}
     for places in groups.values():
         counts |= zip(
-            places, simulate([arms[n] for n in places], people, seed, blocks), strict=True
+            places, simulate([arms[n] for n in places], people, seed, blocks, width), strict=True
         )
     return [counts[place] for place in range(len(arms))]
 
 
 def simulate(
-    arms: Sequence[tuple[Array, Design]], people: int, seed: int, blocks: int = BLOCKS
+    arms: Batches, people: int, seed: int, blocks: int = BLOCKS, width: int = counters.EVENTS
 ) -> list[Counts]:
     """An arm is one parameter set and a design. All get the first's cohort and natural history."""
     screened = [arm for arm in arms if arm[1].screening]
     shape = (max(min(blocks, people // 2), 1), 1 + len(screened), 2, YEARS + 1)
-    events = np.zeros((*shape, counters.EVENTS), np.int64)
+    events = np.zeros((*shape, width), np.int64)
     findings = np.zeros((*shape, len(counters.FINDINGS)), np.int64)
     population, plans = read_population(*arms[0]), read_strategies(screened)
     _simulate(population, plans, people, np.uint64(seed), events, findings)

@@ -7,14 +7,20 @@ import numpy as np
 from crcflow.models.ascca import counters
 from crcflow.models.ascca.design import Design
 from crcflow.models.ascca.individual import simulate_together
-from crcflow.models.ascca.outcomes import USE
+from crcflow.models.ascca.outcomes import CARE, USE
 from crcflow.models.ascca.states import STAGES, YEARS
 from crcflow.numerics.arrays import Array, Columns
 
 
 def run(arms: Sequence[tuple[Array, Design]], people: int, seeds: Array) -> list[Columns]:
     by_set = [
-        simulate_together([(sets[row : row + 1], design) for sets, design in arms], people, seed, 1)
+        simulate_together(
+            [(sets[row : row + 1], design) for sets, design in arms],
+            people,
+            seed,
+            1,
+            counters.LEDGER,
+        )
         for row, seed in enumerate(seeds)
     ]
     return [
@@ -24,13 +30,17 @@ def run(arms: Sequence[tuple[Array, Design]], people: int, seeds: Array) -> list
 
 
 def _items(events: Array) -> Columns:
-    """Years with a diagnosis are counted in the year of that diagnosis."""
+    care, cases = events[..., counters.CARE :] / 4, counters.cases(events).sum(axis=(-1, -2))
     items = {
         "life_years": counters.person_years(events),
-        "years_diagnosed": events[..., counters.HALF_YEARS_DIAGNOSED] / 2,
+        "years_diagnosed": care.sum(axis=-1),
         **{f"stage_{n}_cancers": counters.cases(events)[..., n - 1].sum(axis=-1) for n in STAGES},
         "cancer_deaths": counters.cancer_deaths(events).sum(axis=-1),
         **{name: events[..., column] for name, (column, _) in USE.items()},
+        "positive_tests": events[..., counters.POSITIVE_TESTS],
+        "polypectomies": events[..., counters.POLYPECTOMIES],
+        "symptomatic_cancers": cases - counters.screen_detected(events).sum(axis=-1),
+        **dict(zip(CARE, np.moveaxis(care, -1, 0), strict=True)),
     }
     people = events[..., counters.ENTERED].sum(axis=1, keepdims=True)
     return {name: by_year[:, :YEARS] / people for name, by_year in items.items()}

@@ -130,12 +130,25 @@ def _ratios() -> Iterator[tuple[str, Ratio]]:
 
 RATIOS = dict(_ratios())
 ROUND = tuple(Outcome(name, ratio.label) for name, ratio in RATIOS.items())
+PHASES = {  # in the order of the counters
+    "initial_years": "Year of initial care",
+    "continuing_years": "Year of continuing care",
+    "terminal_years": "Last year before a cancer death",
+    "other_terminal_years": "Last year before another death",
+}
+CARE = {
+    f"{name}_stage_{n}": f"{label}, stage {n}" for name, label in PHASES.items() for n in STAGES
+}
 ITEMS = {
     "life_years": "Year of life",
     "years_diagnosed": "Year after a diagnosis",
     **{f"stage_{stage}_cancers": f"Cancer in stage {stage}" for stage in STAGES},
     "cancer_deaths": "Cancer death",
     **{name: label for name, (_, label) in USE.items()},
+    "positive_tests": "Positive tests other than colonoscopy",
+    "polypectomies": "Endoscopies with polypectomy",
+    "symptomatic_cancers": "Cancer diagnosed from symptoms",
+    **CARE,
 }
 OUTCOMES = (*FOLLOW_UP, DURATION, *LIFELONG, *SCREENED, *ROUND)
 CURVES = tuple(

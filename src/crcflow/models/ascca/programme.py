@@ -58,6 +58,8 @@ def screen(
             count_findings(body, patient, birthday, visit, findings[birthday])
         found = resect(body, patient, birthday, rules.removed_below)
         events[birthday, counters.POLYPS_REMOVED] += found.removed
+        if events.shape[1] > counters.EVENTS:
+            events[birthday, counters.POLYPECTOMIES] += found.removed > 0
         death = birthday if visit.died else NEVER
         if found.stage >= 0:
             return Fate(fate.surfaces, found.cancer, found.stage, birthday, death)

@@ -99,6 +99,8 @@ def attend(
             complication, death = two_uniforms(person.stream, _slot(birthday, role) + _HARM)
             events[birthday, counters.COMPLICATIONS] += complication < test.complication
             died = death < test.death
+        if events.shape[1] > counters.EVENTS:
+            events[birthday, counters.POSITIVE_TESTS] += positive and not test.is_colonoscopy
         referred = positive if role == SECOND and rules.triage else referred or positive
         if died or test.is_colonoscopy:
             return Visit(referred, bool(test.is_colonoscopy), died)

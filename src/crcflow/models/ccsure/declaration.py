@@ -115,6 +115,10 @@ ITEMS = {
     "false_positives": "Work-up with no recurrence",
     "false_diagnoses": "False diagnosis",
     **{f"{test}_tests": label for test, label in TESTS.items()},
+    "continuing_years_after_surgery": "Year after curative surgery, before the last",
+    "initial_years": "First year of palliative care",
+    "continuing_years": "Later year of palliative care",
+    "terminal_years": "Last year before a cancer death, diagnosed or not",
 }
 OUTCOMES = (
     OF_ALL[0],

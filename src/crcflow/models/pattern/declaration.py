@@ -88,6 +88,13 @@ ITEMS = {
     "folfox": "Course of FOLFOX",
     "msi_tests": "MSI test",
     "mutation_tests": "BRAF and KRAS test",
+    "fluoropyrimidine_given": "Whole course of a fluoropyrimidine",
+    "folfox_given": "Whole course of FOLFOX",
+    "years_after_chemotherapy": "Year within months 3 to 18 of chemotherapy",
+    "years_without_recurrence": "Year without a recurrence",
+    "initial_years": "First year after recurrence",
+    "continuing_years": "Later year after recurrence",
+    "terminal_years": "Last year of life, after recurrence",
 }
 OUTCOMES = (
     *(
@@ -127,6 +134,7 @@ CURVES = tuple(
 
 # Columns of the engines' ledgers, which have a row for the end of each month from 0.
 FREE, RECURRED, RECURRENCES, EARLY_DEATHS, OTHER_DEATHS, CANCER_DEATHS, COLUMNS = range(7)
+INITIAL, TERMINAL, WITH_PHASES = range(COLUMNS, COLUMNS + 3)  # months of care, for costs
 
 
 def check_values(values: Mapping[str, float]) -> None:

@@ -55,9 +55,9 @@ def ledger_of(sets: Array, design: Design) -> Array:
     return follow(groups_of(sets, design), design.months, design.recurrence_at == "middle")
 
 
-def follow(groups: Groups, months: int, midway: bool = False) -> Array:
+def follow(groups: Groups, months: int, midway: bool = False, width: int = column.COLUMNS) -> Array:
     """By set, month and column."""
-    ledger = np.zeros((len(groups.shape), column.COLUMNS, months + 1))
+    ledger = np.zeros((len(groups.shape), width, months + 1))
     _follow(groups, midway, ledger)
     return ledger.transpose(0, 2, 1)
 
@@ -129,15 +129,35 @@ def _after_recurrence(end: int, final: bool, midway: bool, work: _Work, ledger: 
     alive = 0.0
     for month in range(1, end + 1):
         other = -np.expm1(-work.hazards[OTHER_CAUSE, month])
+        if len(ledger) > column.COLUMNS:
+            _count_phases(month, end, other, work, ledger)
         deaths = _die(tunnel[1:month], work.dying[end - month + 1 : end], other)
         sudden = work.inflow[month] * work.dying[end]
         tunnel[month] = work.inflow[month] - sudden
         ledger[column.RECURRENCES, month] += work.inflow[month]
+        if len(ledger) > column.COLUMNS:
+            ledger[column.TERMINAL, max(month - 6, 1)] += 12 * deaths
+            for since in range(min(12, month)):
+                ledger[column.INITIAL, month] += tunnel[month - since]
         ledger[column.OTHER_DEATHS, month] += alive * other
         ledger[column.CANCER_DEATHS, month] += max(deaths - alive * other, 0.0) + sudden
         alive = max(alive + tunnel[month] - deaths, 0.0)
         ledger[column.OTHER_DEATHS if final and month == end else column.RECURRED, month] += alive
         work.inflow[month] = 0.0
+
+
+@helper
+def _count_phases(month: int, end: int, other: float, work: _Work, ledger: Array) -> None:
+    """Every death has 12 terminal months, and every recurrence 12 initial ones.
+
+    This takes off those that were not lived, or were both. Each spell is put at its middle.
+    """
+    for since in range(1, min(24, month)):
+        deaths = work.tunnel[month - since] * max(work.dying[end - since], other)
+        ledger[column.TERMINAL, max(month - 6, 1)] -= 12 * deaths
+        ledger[column.TERMINAL, month - min(since, 12) // 2] += min(since, 12) * deaths
+        both = min(since, 24 - since)
+        ledger[column.INITIAL, month - (since + 1) // 2] -= both * deaths
 
 
 @adder

@@ -11,8 +11,8 @@ from crcflow.numerics.arrays import Columns
 from crcflow.numerics.seeds import derive
 from crcflow.pipeline.case import Case
 from crcflow.pipeline.extras import model_outputs
-from crcflow.pipeline.steps import emulation, self_check
-from crcflow.pipeline.steps.decisions import decision_figures
+from crcflow.pipeline.steps import decisions, emulation, self_check
+from crcflow.pipeline.steps.decision_figures import decision_figures
 from crcflow.pipeline.steps.predictions import strategy_table
 from crcflow.pipeline.steps.records import recovery_table
 from crcflow.pipeline.tasks import later
@@ -61,6 +61,7 @@ def tables_of(case: Case) -> dict[str, Any]:
         tables["agreement.csv"] = lines
     return {
         **tables,
+        **decisions.tables(case),
         **emulation.tables(case),
         **self_check.tables(case),
         **model_outputs(case).tables,

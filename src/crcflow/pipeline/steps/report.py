@@ -1,4 +1,4 @@
-"""The report, which waits for every result, and the record of what produced them."""
+"""The report and the dossier, which wait for every result, and the record of their making."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -10,11 +10,14 @@ from crcflow.pipeline.provenance import provenance
 from crcflow.pipeline.steps.outputs import figures_of, tables_of, titles_of
 from crcflow.pipeline.tasks import later, needing, result
 from crcflow.report import page
+from crcflow.report.decisions import dossier
 from crcflow.report.description import Description, describe
 from crcflow.study.project import Project
 
 DIAGNOSTICS = ("methods", "fit", "parameters", "correlations", "modes", "ridges", "best_fit")
 SENSITIVITY = ("one_way", "multi_way", "two_way", "probabilistic", "influence")
+PROBABILISTIC = ("strategies", "evppi", "expected_loss", "psa", "diagnostics/enough_draws")
+DETERMINISTIC = ("base_case", "breakdown", "net_benefit_sensitivity", "turning_points")
 
 
 def record_provenance(project: Project, cases: Mapping[str, Case]) -> dict[str, Any]:
@@ -24,8 +27,14 @@ def record_provenance(project: Project, cases: Mapping[str, Case]) -> dict[str, 
 def build_report(project: Project, cases: Mapping[str, Case]) -> str:
     studies = [needing(_description(case), results=_results(case)) for case in cases.values()]
     text = later(page.render, studies, later(read_json, result("results/provenance.json")))
+    deciding = [case for case in cases.values() if case.study.definition.decision]
+    text = needing(text, results=[f"{case.folder}/dossier/tables.docx" for case in deciding])
     theirs = [model_outputs(case).page.template for case in cases.values()]
     return needing(text, data=[*page.TEMPLATES.iterdir(), *filter(None, theirs)])
+
+
+def write_dossier(case: Case) -> Mapping[str, Any]:
+    return later(dossier.files, needing(_description(case), results=_results(case)))
 
 
 def _description(case: Case) -> Description:
@@ -50,7 +59,7 @@ def _results(case: Case) -> Iterator[str]:
         f"diagnostics/{name}" for name in (*DIAGNOSTICS, "prior_coverage") if case.calibrated
     ]
     tables += [f"sensitivity/{name}" for name in SENSITIVITY if definition.sensitivity]
-    tables += ["sobol"] * bool(definition.sobol) + ["strategies", "evppi"] * bool(decision)
+    tables += ["sobol"] * bool(definition.sobol) + [*PROBABILISTIC, *DETERMINISTIC] * bool(decision)
     tables += ["search"] * bool(decision and decision.search)
     figures = [
         f"figures/{name}.{kind}" for name in figures_of(case) for kind in ("png", "pdf", "csv")

@@ -1,6 +1,6 @@
 """Figures that compare strategies: their resources, their worth, and the doubt about it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 from typing import Any
@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import StrMethodFormatter
 
 from crcflow.analysis.decisions.frontier import EFFICIENT, frontier
-from crcflow.analysis.decisions.ledgers import Draws
+from crcflow.analysis.decisions.pricing import Draws
 from crcflow.analysis.decisions.search import GUIDELINE
 from crcflow.report.figures.style import (
     BLACK,
@@ -28,7 +28,7 @@ from crcflow.report.figures.style import (
     wrapped,
 )
 
-_CLOUD, _BARS = 300, 8
+_CLOUD = 300
 BENEFITS = {"life_years": "Life-years", "qalys": "QALYs"}
 
 
@@ -40,6 +40,14 @@ class Words:
     threshold: float
     resource: str
     illustrative: bool
+    items: Mapping[str, str]
+    """Whatever a budget or a breakdown can count."""
+    shown: Sequence[str]
+    """Those that the budget's figure and table show."""
+    fixed: Sequence[str]
+    """The inputs that no draw varies."""
+    inputs: int
+    """How many there are in all."""
 
     @property
     def looks(self) -> dict[str, Look]:
@@ -53,6 +61,15 @@ class Words:
         if not self.illustrative:
             return drawn
         return marked(drawn, "Illustrative costs and utilities", "illustrative")
+
+    def uncertain(self, drawn: Drawn) -> Drawn:
+        """For a probability or a value of information, which leaves out what is held fixed."""
+        if not self.fixed:
+            return self.priced(drawn)
+        text = f"{len(self.fixed)} of {self.inputs} inputs held fixed"
+        text += ". Illustrative costs and utilities" * self.illustrative
+        data = self.priced(drawn).data.assign(inputs_fixed=len(self.fixed))
+        return Drawn(marked(drawn, text, "inputs_fixed").figure, data)
 
 
 def plane(draws: Draws, table: pd.DataFrame, words: Words) -> Drawn:
@@ -117,7 +134,7 @@ def acceptability(table: pd.DataFrame, words: Words) -> Drawn:
         "o",
         color=LIGHT,
         ms=5,
-        label="Highest expected net benefit",
+        label="Highest expected net monetary benefit",
     )
     for name, look in words.looks.items():
         curve = table[table["strategy"] == name]
@@ -134,34 +151,17 @@ def acceptability(table: pd.DataFrame, words: Words) -> Drawn:
         f"EVPI ({words.currency} a person)",
     )
     for ax, label in zip((left, right), labels, strict=True):
-        ax.axvline(words.threshold, color=GREY, linestyle=":", linewidth=0.9)
-        ax.set(
-            xlabel=wrapped(f"Willingness to pay for a QALY ({words.currency})", 45), ylabel=label
-        )
-        ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-        ax.locator_params("x", nbins=4)
+        over_thresholds(ax, label, words)
     legend(figure, columns=2)
-    return words.priced(Drawn(figure, table))
+    data = table[["threshold", "strategy", "probability", "on_frontier", "evpi"]]
+    return words.uncertain(Drawn(figure, data))
 
 
-def partial_information(table: pd.DataFrame, words: Words) -> Drawn:
-    worthwhile = table[(table["kind"] == "group") | (table["evppi"] > 0)]
-    shown = worthwhile.groupby("kind", sort=False).head(_BARS)
-    figure, (ax,) = panels(1, 1, 1.1 + 0.2 * len(shown))
-    if not table["evpi"].any():
-        ax.set_title("One strategy is best in every draw, so more information is worth nothing")
-    ax.barh(
-        range(len(shown)), shown["evppi"], color=np.where(shown["kind"] == "group", VERMILION, BLUE)
-    )
-    ax.axvline(table["evpi"].max(), color=BLACK, linestyle=":", linewidth=0.9, label="EVPI")
-    ax.set_yticks(range(len(shown)), [words.parameters.get(name, name) for name in shown["about"]])
-    ax.set(
-        xlabel=f"EVPPI ({words.currency} a person)",
-        xlim=(0, None),
-        ylim=(max(len(shown), 1) - 0.5, -0.5),
-    )
-    legend(figure)
-    return words.priced(Drawn(figure, table))
+def over_thresholds(ax: Axes, label: str, words: Words) -> None:
+    ax.axvline(words.threshold, color=GREY, linestyle=":", linewidth=0.9)
+    ax.set(xlabel=wrapped(f"Willingness to pay for a QALY ({words.currency})", 45), ylabel=label)
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    ax.locator_params("x", nbins=4)
 
 
 def search(candidates: pd.DataFrame, winners: pd.DataFrame, resource: str) -> Drawn:

@@ -137,6 +137,13 @@ def label_log_axis(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
+def with_separators(axis: Axis) -> None:
+    """Thousands get commas, and no power of ten is set apart."""
+    axis.set_major_formatter(
+        FuncFormatter(lambda x, _: f"{x:z,.12g}".replace("-", "\N{MINUS SIGN}"))
+    )
+
+
 def scale_to_prior(ax: Axes, prior: Distribution) -> None:
     if prior.distribution.startswith("log"):
         ends = [prior.low, math.sqrt(prior.low * prior.high), prior.high]

@@ -30,6 +30,12 @@ TITLES = {
     "plane": "The cost-effectiveness plane",
     "acceptability": "Acceptability, and the value of information",
     "partial_information": "The expected value of partial perfect information",
+    "expected_loss": "Expected loss, and the value of information by threshold",
+    "enough_draws": "Estimates as the draws add up",
+    "evsi": "The value of a proposed trial, by its size",
+    "net_benefit_tornado": "Incremental net monetary benefit, one input at a time",
+    "net_benefit_two_way": "The best strategy, over two inputs",
+    "budget_impact": "Budget impact and capacity, by year",
     "search": "Candidates and winners",
     "recovery": "Bias, coverage and width",
 }

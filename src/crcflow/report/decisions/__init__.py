@@ -1,0 +1,1 @@
+"""What the report and the dossier say of a decision."""

@@ -1,0 +1,133 @@
+"""A decision's tables, numbered, for the report and for a dossier in Word or LaTeX."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from crcflow.report import findings
+from crcflow.report.decisions import checklists, finding, setting
+from crcflow.report.decisions import tables as rows
+from crcflow.report.description import Description
+from crcflow.report.documents import Document, Table, as_latex, as_word
+from crcflow.report.figures.net_benefit import leads
+from crcflow.report.labels import number
+from crcflow.report.results import Results
+from crcflow.report.rows import Rows
+
+_GROUPED = ("inputs", "costs", "qalys", "partial_information", "budget")
+
+
+def files(study: Description) -> dict[str, Any]:
+    results, extras = Results(study), study.extras
+    warnings = [*findings.warnings(results), *(extras.warnings(results) if extras.warnings else ())]
+    answer = finding.decision_finding(results)
+    assert answer
+    paragraphs = [f"Do not rely on these results yet. {warning}" for warning in warnings]
+    paragraphs += [*answer.points, *(f"Limit: {note}" for note in study.heading.notes)]
+    found = tables(results)
+    document = Document(study.heading.title, paragraphs, list(found.values()))
+    listed = {name: _frame(found[name]) for name in ("inputs", "cheers", "validation_record")}
+    return {"word": as_word(document), "latex": as_latex(document), **listed}
+
+
+def tables(results: Results) -> dict[str, Table]:
+    """By name, in the order of their numbers. One with no rows is left out."""
+    found: dict[str, Table] = {}
+    for name, (title, make, note) in _contents(results).items():
+        header, *body = make(results)
+        if body:
+            found[name] = Table(len(found) + 1, title, header, body, note, name in _GROUPED)
+    header, *body = checklists.cheers(results, {name: each.number for name, each in found.items()})
+    note = "The numbers are those of CHEERS 2022 (Husereau et al. 2022). The wording is not."
+    return found | {"cheers": Table(len(found) + 1, "Reporting checklist", header, body, note)}
+
+
+def _contents(results: Results) -> dict[str, tuple[str, Callable[[Results], Rows], str]]:
+    study = results.study
+    words = study.words
+    assert words and study.decision
+    year = f" of {study.decision.price_year}" * bool(study.decision.price_year)
+    marked = " Some costs and utilities are illustrative." * words.illustrative
+    money = f"In {words.currency}{year}, for each person.{marked}"
+    valued = f"{money} A QALY is worth {words.threshold:,.0f}."
+    over = f"Increments are over “{words.first}”, and ICERs along the efficient frontier."
+    fixed = finding.held_fixed(results)
+    briefly = f"{len(words.fixed)} of {words.inputs} inputs are held fixed."
+    contents = {
+        "setting": ("The setting", setting.setting, ""),
+        "strategies": ("The strategies", setting.strategies, ""),
+        "inputs": ("Every input, with its distribution and source", setting.every_input, ""),
+        "base_case": (
+            "Deterministic base case",
+            rows.base_case,
+            f"At the best fit, with other inputs as stated. {valued} {over}",
+        ),
+        "results": (
+            "Probabilistic results",
+            rows.strategies,
+            f"Means, with 95% credible intervals. {valued} {over} {fixed}",
+        ),
+        "costs": ("Costs by item", rows.costs, f"In the base case. {money}"),
+        "qalys": ("QALYs by item", rows.qalys, f"In the base case, for each person.{marked}"),
+        "one_way": ("One-way analysis", rows.one_way, f"{_lead(results)} {valued}"),
+        "turning_points": (
+            "Values at which the best strategy changes",
+            rows.turning_points,
+            f"One input moves at a time, from the base case. {valued}",
+        ),
+        "scenarios": (
+            "Scenarios and structural variants",
+            rows.scenarios,
+            f"Incremental net monetary benefit over “{words.first}”, at each best fit. {valued}",
+        ),
+        "information": (
+            "Expected value of perfect information",
+            rows.information,
+            f"{money} “For all” is the population's discounted total. {briefly}",
+        ),
+        "partial_information": (
+            "Expected value of partial perfect information",
+            rows.partial_information,
+            f"{valued} {briefly}",
+        ),
+    }
+    if "evsi" in study.figures:
+        contents["trial"] = (
+            "Expected value of sample information",
+            rows.trial,
+            f"{valued} {briefly}",
+        )
+    if "budget_impact" in study.figures:
+        note = (
+            f"In the base case, not discounted. Changes are from “{words.first}”. The steady state "
+            f"is any year once every cohort alive has had the strategy.{marked}"
+        )
+        contents["budget"] = "Budget impact and capacity", rows.budget, note
+    note = "“Done” says that a check was made, and its result says how it went."
+    return contents | {"validation_record": ("Validation", checklists.validation_record, note)}
+
+
+def _lead(results: Results) -> str:
+    words = results.study.words
+    assert words
+    if (table := results.table("net_benefit_sensitivity")).empty:
+        return ""
+    row = leads(table).iloc[0]
+    text = (
+        f"The lead is the incremental net monetary benefit of “{words.strategies[row.strategy]}” "
+        f"over “{words.strategies[row.comparator]}”, which is {number(row.base)} in the base case."
+    )
+    if table["kind"].isin(["calibrated", "estimated"]).any():
+        text += " A fitted parameter moves over its 95% interval, and those fitted with it follow."
+    if "emulator_error" in table:
+        text += (
+            f" Changes come from an emulator, which misses a run by up to {row.emulator_error:.0%} "
+            "of the standard deviation between runs, noise included."
+        )
+    return text
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    columns = [name.lower().replace(" ", "_") for name in table.header]
+    return pd.DataFrame(table.rows, columns=columns)

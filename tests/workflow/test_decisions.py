@@ -1,14 +1,18 @@
 """The tables that compare strategies, and what an edit to their inputs reruns."""
 
+import docx
 import pandas as pd
 import pytest
 from pages import Page
 from support import REPORT
 
 pytestmark = pytest.mark.xdist_group("quick_run")
+PRICED = {"plane", "acceptability", "partial_information", "expected_loss", "enough_draws"}
+PRICED |= {"net_benefit_tornado", "net_benefit_two_way", "budget_impact"}
+STUDIES = ["ascca", "ccsure", "pattern"]
 
 
-@pytest.mark.parametrize("study", ["ascca", "ccsure", "pattern"])
+@pytest.mark.parametrize("study", STUDIES)
 def test_the_ratios_follow_from_the_costs_and_qalys(finished, study):
     table = pd.read_csv(finished.root / f"results/{study}/strategies.csv")
     assert list(table)[:5] == ["strategy", "cost", "qalys", "status", "icer"]
@@ -23,7 +27,7 @@ def test_the_ratios_follow_from_the_costs_and_qalys(finished, study):
 def test_only_what_uses_prices_is_marked_illustrative(finished):
     figures = finished.root / "results/ccsure/figures"
     marked = {own.stem for own in figures.glob("*.csv") if "illustrative" in pd.read_csv(own)}
-    assert marked == {"plane", "acceptability", "partial_information"}
+    assert marked == PRICED
     assert "utilities are illustrative" in Page(finished.root / "results/report/index.html").text
 
 
@@ -34,7 +38,62 @@ def test_a_winner_keeps_to_its_budget_in_every_group(finished):
 
 
 def test_a_price_reruns_no_model(finished):
-    with finished.edited("data/ccsure/prices.csv", "30,20,50", "31,20,50"):
+    with finished.edited("data/ccsure/prices.csv", "30,6,", "31,6,"):
         jobs = finished.pending() - REPORT
-    figures = ("resources", "plane", "acceptability", "partial_information")
-    assert jobs == {"ccsure/compare_strategies", *(f"ccsure/plot/{name}" for name in figures)}
+    steps = ["compare_strategies", "analyse_base_case", "write_dossier"]
+    steps += [f"tabulate/{name}.csv" for name in ("scenarios", "budget_impact")]
+    steps += [f"plot/{name}" for name in (*PRICED, "resources")]
+    assert jobs == {f"ccsure/{step}" for step in steps}
+
+
+def table_of(finished, study, name):
+    return pd.read_csv(finished.root / f"results/{study}/{name}.csv")
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_the_items_add_up_to_the_base_case_and_the_draws_to_the_means(finished, study):
+    base = table_of(finished, study, "base_case").set_index("strategy")
+    items = table_of(finished, study, "breakdown").groupby("strategy").sum().loc[base.index]
+    means = table_of(finished, study, "strategies").set_index("strategy").loc[base.index]
+    draws = table_of(finished, study, "psa").mean()
+    for measure in ("cost", "qalys"):
+        assert list(items[measure]) == pytest.approx(list(base[measure]))
+        assert (items[f"undiscounted_{measure}"] > items[measure]).all()
+        assert list(draws[f"{measure}." + base.index]) == pytest.approx(list(means[measure]))
+    undiscounted = table_of(finished, study, "scenarios").query("scenario == 'discount_0'")
+    assert sorted(undiscounted["cost"]) == pytest.approx(sorted(items["undiscounted_cost"]))
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_every_input_is_either_drawn_or_listed_as_fixed(finished, study):
+    inputs = table_of(finished, study, "dossier/inputs").dropna(subset="basis")
+    fixed = inputs[inputs["distribution"] == "Held fixed"]
+    drawn = table_of(finished, study, "psa").filter(like="input.")
+    assert len(inputs) - len(fixed) == drawn.shape[1]
+    assert set(table_of(finished, study, "evppi")["inputs_fixed"]) == {len(fixed)}
+    assert f"the {len(fixed)} of {len(inputs)} inputs that are held fixed" in report(finished).text
+
+
+def test_only_a_simulated_model_has_its_evpi_corrected(finished):
+    noisy, exact = (table_of(finished, study, "expected_loss") for study in ("ascca", "pattern"))
+    assert noisy["evpi"].mean() < noisy["evpi_uncorrected"].mean()
+    assert exact["evpi"].equals(exact["evpi_uncorrected"])
+
+
+def test_the_checklist_points_only_to_what_exists(finished):
+    folder, items = (
+        finished.root / "results/pattern",
+        table_of(finished, "pattern", "dossier/cheers"),
+    )
+    assert list(items["item"]) == list(range(1, 29))
+    word = docx.Document(folder / "dossier/tables.docx")
+    captions = {p.text.partition(".")[0] for p in word.paragraphs if p.style.name == "Caption"}
+    latex = (folder / "dossier/tables.tex").read_text()
+    assert len(word.tables) == len(captions) == latex.count(r"\begin{longtable}")
+    for place in items["where"].dropna().str.split("; ").explode():
+        assert place in captions or (folder / place).is_file(), place
+    assert list(items["where"].isna()) == list(items["answered_by"] == "The author")
+
+
+def report(finished):
+    return Page(finished.root / "results/report/index.html")

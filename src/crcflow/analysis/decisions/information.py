@@ -12,6 +12,8 @@ from crcflow.analysis.decisions.regression import Fit, regress, without
 from crcflow.numerics.arrays import Array
 from crcflow.study.decision import Population
 
+_DOUBT = 0.3  # the most of the unexplained variance that may be put down to error in the noise's
+
 
 def losses(benefit: Array) -> Array:
     """By draw and strategy: the net benefit that is forgone by choosing it."""
@@ -33,7 +35,7 @@ def beneficiaries(population: Population | None, rate: float, delay: int = 0) ->
     if not population:
         return np.nan
     rate = rate if population.discount is None else population.discount
-    return population.people * float(((1 + rate) ** -np.arange(delay, population.years)).sum())
+    return population.people * float(((1.0 + rate) ** -np.arange(delay, population.years)).sum())
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +71,9 @@ class Information:
             raw = self._gains @ weights
             return with_first(raw.mean(axis=0) + without(raw - raw.mean(axis=0), noise @ weights))
         fit = self._whole.times(weights)
-        rest = without(fit.residual, noise @ weights) if len(noise) else np.zeros_like(fit.residual)
+        rest = np.zeros_like(fit.residual)
+        if len(noise):  # whose variance has a relative error of sqrt(2 / n)
+            rest = without(fit.residual, noise @ weights, min(2 * np.sqrt(2 / len(noise)), _DOUBT))
         return with_first(fit.expected() + rest - rest.mean(axis=0))
 
     def over_thresholds(self, thresholds: Array) -> pd.DataFrame:

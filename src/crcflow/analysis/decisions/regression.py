@@ -53,15 +53,18 @@ def regress(outputs: Array, inputs: Array, watched: Array | None = None) -> Fit 
     return Fit(mean, explained, residual * np.sqrt(leverage), residual)
 
 
-def without(sample: Array, noise: Array) -> Array:
-    """The centred sample, shrunk in each direction until it has lost the noise's variance."""
+def without(sample: Array, noise: Array, doubt: float = 0) -> Array:
+    """The centred sample, shrunk in each direction until it has lost the noise's variance.
+
+    A direction that would keep no more than the share `doubt` of its variance keeps none.
+    """
     scale = np.sqrt((sample**2).mean(axis=0))
     scale = np.where(scale > 0, scale, 1)
     variances, axes = np.linalg.eigh(_covariance(sample / scale))
     axes, spread = axes[:, variances > _TINY], np.sqrt(variances[variances > _TINY])
     whitening = axes / spread / scale[:, None]
     shares, turn = np.linalg.eigh(whitening.T @ _covariance(noise) @ whitening)
-    kept = turn * np.sqrt(np.clip(1 - shares, 0, 1)) @ turn.T
+    kept = turn * np.sqrt(np.where(1 - shares > doubt, 1 - shares, 0)) @ turn.T
     return sample @ (whitening @ kept @ (axes * spread).T * scale)
 
 

@@ -98,7 +98,7 @@ def budget(table: pd.DataFrame, words: Words) -> Drawn:
     figure, axes = panels(len(measures), 2, 2.7 if len(measures) < 3 else 2.2)
     for ax, measure in zip(axes, measures, strict=True):
         rows = table[table["measure"] == measure]
-        large = rows["change"].abs().max() >= 1e7
+        large = bool(rows["change"].abs().max() >= 1e7)
         for name, look in list(words.looks.items())[1:]:
             own, label = rows[rows["strategy"] == name], words.strategies[name]
             values = own["change"] / (1e6 if large else 1)

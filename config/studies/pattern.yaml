@@ -154,6 +154,10 @@ notes:
     The paper prints no covariances. Its coefficients are drawn independently of each other and of
     the calibrated rates, which makes the intervals of totals too wide.
   - >-
+    Much of the value of information, and of the proposed trial, is that of the two MSS hazard ratios.
+    It is overstated, since they are drawn independently. Utility falls with the cohort's mean age
+    at diagnosis plus the years since, though those who live long are younger than that.
+  - >-
     The 2015 Dutch cohort overlaps the data behind the paper's update of the pT4 coefficient, so it
     is not an independent test. FACS includes rectal cancer.
 

@@ -9,6 +9,7 @@ from support import edit
 from crcflow.analysis.decisions.ledgers import Timing, discounted
 from crcflow.analysis.decisions.pricing import Pricing, priced
 from crcflow.study.decision import UtilityByAge
+from crcflow.study.uncertainty import stratified
 
 
 def test_discounting_is_an_annuity_paid_in_mid_year():
@@ -45,6 +46,13 @@ def test_strategies_share_each_draw_of_a_price_unless_one_has_its_own():
     assert draws.cost["a"].mean() == pytest.approx((50 + 4 * 100 + 210) / 6, abs=1.5)
     assert list(draws.cost["b"]) == pytest.approx(list(3 * draws.cost["a"]))
     assert set(draws.cost["c"]) == {14}
+
+
+def test_a_decisions_draws_cover_each_range_evenly_whatever_their_shards():
+    levels = stratified(1, range(1000))
+    assert set(np.bincount((100 * levels).astype(int))) == {10}
+    assert list(stratified(1, range(130, 470))) == list(levels[130:470])
+    assert abs(np.corrcoef(levels, stratified(2, range(1000)))[0, 1]) < 0.1
 
 
 def test_a_gamma_or_a_beta_has_the_value_as_its_mean_and_a_pert_as_its_mode():

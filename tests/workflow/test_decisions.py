@@ -1,10 +1,13 @@
 """The tables that compare strategies, and what an edit to their inputs reruns."""
 
+import subprocess
+
 import docx
+import numpy as np
 import pandas as pd
 import pytest
 from pages import Page
-from support import REPORT
+from support import REPORT, ROOT, require_r
 
 pytestmark = pytest.mark.xdist_group("quick_run")
 PRICED = {"plane", "acceptability", "partial_information", "expected_loss", "enough_draws"}
@@ -93,6 +96,18 @@ def test_the_checklist_points_only_to_what_exists(finished):
     for place in items["where"].dropna().str.split("; ").explode():
         assert place in captions or (folder / place).is_file(), place
     assert list(items["where"].isna()) == list(items["answered_by"] == "The author")
+
+
+def test_the_manuals_r_reads_the_draws(finished):
+    require_r()
+    code = (ROOT / "docs/dossier.md").read_text().partition("```r\n")[2].partition("\n\n")[0]
+    code += '\ncat(strategies, colMeans(50000 * part("qalys.") - part("cost.")))'
+    done = subprocess.run(
+        ["Rscript", "-e", code], cwd=finished.root, capture_output=True, text=True
+    )
+    names, means = np.reshape(done.stdout.split(), (2, -1))
+    table = table_of(finished, "pattern", "strategies").set_index("strategy")
+    assert list(means.astype(float)) == pytest.approx(list(table.loc[names, "net_benefit"]))
 
 
 def report(finished):

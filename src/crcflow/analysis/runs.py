@@ -86,9 +86,9 @@ def drawn_values(
     seed: int,
 ) -> Columns:
     """Every parameter that varies."""
-    numbers = np.array(shard)
+    numbers, drawn = np.array(shard), inputs.draw(shard, seed, latin=True)
     calibrated = sets.rows(resample(sets.weights, draws)[numbers])
-    return {**calibrated, **inputs.draw(shard, seed), **drawn_estimates(estimates, numbers)}
+    return {**calibrated, **drawn, **drawn_estimates(estimates, numbers)}
 
 
 def drawn_estimates(estimates: ParameterSets | None, numbers: Array) -> Columns:

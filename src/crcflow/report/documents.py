@@ -124,7 +124,7 @@ def as_latex(document: Document) -> str:
         rf"\usepackage[a4paper,landscape,margin={_MARGIN}cm]{{geometry}}",
         r"\usepackage{array,booktabs,iftex,longtable,parskip}",
         r"\ifPDFTeX % whose fonts lack some letters. For those, use LuaLaTeX and another font.",
-        r"\usepackage[T1]{fontenc}",
+        r"\usepackage[T1]{fontenc} \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}",
         *(rf"\DeclareUnicodeCharacter{{{code:04X}}}{{{_nearest(chr(code))}}}" for code in unknown),
         r"\fi",
         *(r"\begin{document}", r"\small", "", text, "", r"\end{document}", ""),

@@ -13,6 +13,7 @@ from crcflow.numerics.seeds import derive
 from crcflow.study.definition import Correlation, Shares
 
 _ROUNDING = 1e-6  # in shares that sum to 1
+_BLOCK = 200
 CORRELATED = "The correlated inputs"
 
 
@@ -39,10 +40,11 @@ class Uncertainty:
         kept = {n: shape for n, shape in self.marginals.items() if n in joint or n not in names}
         return replace(self, marginals=kept)
 
-    def draw(self, shard: range, seed: int) -> Columns:
+    def draw(self, shard: range, seed: int, latin: bool = False) -> Columns:
         from scipy import special
 
-        levels = {name: uniform(derive(seed, "input", name), shard) for name in self.marginals}
+        sample = stratified if latin else uniform
+        levels = {name: sample(derive(seed, "input", name), shard) for name in self.marginals}
         if names := self.groups.get(CORRELATED):
             scores = special.ndtri([levels[name] for name in names])
             mixed = (self.root()[:, :, None] * scores).sum(axis=1)
@@ -76,6 +78,14 @@ class Uncertainty:
 
 def uniform(seed: int, shard: range) -> Array:
     return np.random.Generator(np.random.PCG64(seed).advance(shard.start)).random(len(shard))
+
+
+def stratified(seed: int, shard: range) -> Array:
+    """One column of a Latin hypercube in each block of draws, so that more draws keep the first."""
+    first, last = shard.start // _BLOCK, -(-shard.stop // _BLOCK)
+    keys = uniform(derive(seed, "strata"), range(first * _BLOCK, last * _BLOCK))
+    strata = keys.reshape(-1, _BLOCK).argsort(axis=1).ravel()[shard.start % _BLOCK :][: len(shard)]
+    return (strata + uniform(seed, shard)) / _BLOCK
 
 
 def joint_uncertainty(

@@ -14,7 +14,7 @@ from crcflow.messages.errors import InputError
 from crcflow.numerics.arrays import Array
 from crcflow.numerics.seeds import derive
 from crcflow.study.prices import Price
-from crcflow.study.uncertainty import uniform
+from crcflow.study.uncertainty import stratified
 
 _FEWEST_REPEATS = 5
 
@@ -100,7 +100,7 @@ def priced(
     """`noisy` says that the runs are of a simulation that could not be repeated."""
     seed, numbers = derive(seed, "prices"), range(len(runs))
     drawn = {
-        price.name: price.quantile(uniform(derive(seed, "input", price.name), numbers))
+        price.name: price.quantile(stratified(derive(seed, "input", price.name), numbers))
         for price in pricing.prices
         if price.doubt
     }

@@ -113,7 +113,7 @@ def _evsi(given_truth: Array, benefit: Array, results: Array) -> tuple[float, fl
     chosen = expected.argmax(axis=1).reshape(copies, -1)
     gains = np.take_along_axis(benefit.T, chosen, 0).mean(axis=0)
     gains -= benefit[:, expected.mean(axis=0).argmax()]
-    return evpi(expected), float(gains.std() / np.sqrt(len(gains)))
+    return evpi(expected), float(gains.std() / np.sqrt(len(gains))) * bool(np.ptp(chosen))
 
 
 class _Trials:

@@ -117,11 +117,6 @@ def read_prices(path: Path, model: Model, decision: Decision) -> list[Price]:
             if row.name in prices:
                 raise InputError(f"the {row.measure} of {row.item} is given twice. Keep one row.")
         row.warn_of_slips(place)
-        if row.drifts:
-            LOG.warning(
-                f"{place}: its draws average {row.mean:,.4g}, not {row.value:,g}. To make its "
-                "value their mean, name the distribution gamma."
-            )
         prices[row.name] = row.in_prices_of(decision)
     if LIFE_YEARS in model.items and f"{QALYS}.{LIFE_YEARS}" not in prices:
         raise InputError(f"{path}: add a row for the qalys of {LIFE_YEARS}. Other rows add to it.")
@@ -129,6 +124,12 @@ def read_prices(path: Path, model: Model, decision: Decision) -> list[Price]:
         raise InputError(f"{path}: add a row for the qalys of a year in each state.")
     if free := [item for item in model.items if all(row.item != item for row in prices.values())]:
         UNDERSTOOD.info(f"{path}: it puts no price on {listed(free)}.")
+    if drifting := [row for row in prices.values() if row.drifts]:
+        means = (f"{row.item} ({row.mean:,.5g}, not {row.value:,g})" for row in drifting)
+        LOG.warning(
+            f"{path}: the draws do not average the stated cost of {listed(means)}. To make a "
+            "value its draws' mean, name the distribution gamma."
+        )
     if undated := [row.item for row in prices.values() if row.is_undated(decision)]:
         UNDERSTOOD.info(
             f"{path}: not converted to prices of {decision.price_year}: {listed(undated)}. Give "

@@ -41,7 +41,9 @@ class Sweep:
 
     @cached_property
     def base(self) -> dict[str, float]:
-        stated = {n: x for arm in self.strategies.arms.values() for n, x in arm.values.items()}
+        arms = self.strategies.arms.values()
+        stated = {name: value for arm in arms for name, value in arm.pinned.items()}
+        stated |= {name: value for arm in arms for name, value in arm.values.items()}
         return {**stated, **{name: float(column[0]) for name, column in self.best.items()}}
 
     @cached_property

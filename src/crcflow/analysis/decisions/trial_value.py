@@ -24,7 +24,7 @@ from crcflow.numerics.seeds import derive, numbered
 from crcflow.study.decision import ProposedTrial
 
 SIMULATED_PEOPLE = 2000  # in the trials that give the sampling error, if the arm has no size
-_TRIALS = 40_000  # of each size, shared among the draws
+_TRIALS, _MOST_RESULTS = 100_000, 2_000_000  # of each size, shared among the draws
 _FEW_EVENTS = 5
 
 
@@ -151,7 +151,8 @@ class _Trials:
     def results(self, size: int, seed: int) -> Array:
         """By copy, draw and outcome. Every size has the same luck."""
         rng = np.random.default_rng(derive(seed, "evsi"))
-        half = rng.normal(size=(-(-_TRIALS // (2 * len(self.means))), *self.means.shape))
+        trials = min(_TRIALS, _MOST_RESULTS // self.means.shape[1])
+        half = rng.normal(size=(-(-trials // (2 * len(self.means))), *self.means.shape))
         errors = np.concatenate([half, -half]) @ self.root * self.scale
         results = self.means + errors / np.sqrt(size)
         counted = results[..., self.binomial].shape

@@ -98,8 +98,9 @@ def test_the_deterministic_analyses_share_the_base_cases_people(results):
     assert gain == pytest.approx(100, abs=3 * base["standard_error"])
     rows = pd.read_csv(results / "net_benefit_sensitivity.csv").set_index("input")
     assert list(rows["at_low"] - gain) == pytest.approx([-1959.964, 900])
-    turns = pd.read_csv(results / "turning_points.csv").set_index("input")["turns_at"]
-    assert turns.to_dict() == pytest.approx({"effect": 2 - gain / 1000, "price": 1900 + gain})
+    turns = pd.read_csv(results / "turning_points.csv").set_index("input").loc[["effect", "price"]]
+    assert list(turns["turns_at"]) == pytest.approx([2 - gain / 1000, 1900 + gain])
+    assert list(turns["error"] / base["standard_error"]) == pytest.approx([0.001, 1])
     cases = pd.read_csv(results / "scenarios.csv").query("strategy == 'treated'")
     assert list(cases["incremental_net_benefit"]) == pytest.approx([gain, gain + 1000])
 

@@ -142,7 +142,8 @@ def run_ledgers(
     if not (rows and strategies.may_be_noisy):
         return pd.concat([drawn, totals], axis=1)
     repeats = again(rows[:1])
-    if np.allclose(repeats, totals.iloc[rows[:1]], rtol=1e-12, atol=0):  # no noise, so no runs
+    exact = all(arm.exact for arm in strategies.arms.values())  # but a ledger may be simulated
+    if exact and np.allclose(repeats, totals.iloc[rows[:1]], rtol=1e-12, atol=0):
         repeats = totals.iloc[rows]
     elif rows[1:]:
         repeats = pd.concat([repeats, again(rows[1:])])

@@ -127,7 +127,8 @@ def analyse_base_case(
         found = Responses(totals.mean().to_frame().T, sweep, pricing, inputs)
         curves = found.curves.values()
         rows[0] = [row for curve in curves for row in _one_way(curve, names)]
-        rows[1] = [row for curve in curves for row in _turning_points(curve, names)]
+        cohorts = pricing.net_benefit(totals)
+        rows[1] = [row for curve in curves for row in _turning_points(curve, names, cohorts)]
         rows[2] = list(_two_way(found, names))
     emulated = (
         {"emulator_error": sweep["emulator_error"].max()} if "emulator_error" in sweep else {}
@@ -157,11 +158,13 @@ def _one_way(curve: Curve, names: Sequence[str]) -> Iterator[Sequence[object]]:
             )
 
 
-def _turning_points(curve: Curve, names: Sequence[str]) -> Iterator[Sequence[object]]:
+def _turning_points(
+    curve: Curve, names: Sequence[str], cohorts: Array
+) -> Iterator[Sequence[object]]:
     """The nearest on each side. A straight line is followed beyond the range, to the bounds.
 
     Otherwise the points are joined by a cubic spline, and the error is the gap to where straight
-    lines between them would put it.
+    lines between them would put it. Noise between the base case's `cohorts` adds to that.
     """
     from scipy.interpolate import CubicSpline, make_interp_spline
 
@@ -184,6 +187,9 @@ def _turning_points(curve: Curve, names: Sequence[str]) -> Iterator[Sequence[obj
             rough = _on_curve(fine, make_interp_spline(points, benefit, k=1)(fine))
             error = abs(turn[0] - (rough[0] if rough else end)) if turn else np.nan
         if turn:
+            lead = cohorts[:, base.argmax()] - cohorts[:, turn[1]]
+            if (noise := np.ptp(lead) and lead.std(ddof=1) / np.sqrt(len(lead))) and lead.mean():
+                error = np.hypot(error, (turn[0] - curve.value) * noise / lead.mean())
             within = bool(curve.ends and curve.ends[0] <= turn[0] <= curve.ends[1])
             change = _best(base, names), names[turn[1]]
             yield curve.name, curve.kind, curve.value, turn[0], error, within, *change

@@ -100,7 +100,7 @@ def turning_points(results: Results) -> Rows:
     near = table["within_range"] | (table["turns_at"].abs() <= _FURTHEST * table["value"].abs())
     yield ["Input", "Base case", "The choice changes at", "Within its range", "To"]
     for row in table[near].sort_values("within_range", ascending=False, kind="stable").itertuples():
-        error = f" (±{row.error:.1g})" * (row.error > 0.01 * abs(row.turns_at))
+        error = f" (±{number(float(f'{row.error:.1g}'))})" * (row.error > 0.01 * abs(row.turns_at))
         yield [
             *(words.parameters[row.input], number(row.value), number(row.turns_at) + error),
             *(yes_no(row.within_range).lower(), words.strategies[row.to]),

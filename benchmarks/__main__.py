@@ -2,10 +2,10 @@ import os
 import platform
 import sys
 
-from benchmarks import ascca, calibration, ccsure, pattern, reading, rose, three_state
+from benchmarks import ascca, calibration, ccsure, decisions, pattern, reading, rose, three_state
 
 print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-for module in (rose, three_state, ascca, ccsure, pattern, reading, calibration):
+for module in (rose, three_state, ascca, ccsure, pattern, reading, calibration, decisions):
     name = module.__name__.rpartition(".")[2]
     if name in sys.argv or len(sys.argv) == 1:
         print(f"\n{name}, on one thread unless stated")

@@ -43,6 +43,8 @@ class Schema(BaseModel):
     )
     free_text: ClassVar[tuple[str, ...]] = ()
     """As a table's row: the columns whose letter case is kept."""
+    mistaken: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    """Likewise, by column: headings that are ignored, but that may be meant for it."""
 
     @model_validator(mode="before")
     @classmethod

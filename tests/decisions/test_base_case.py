@@ -130,6 +130,7 @@ def test_a_value_that_the_model_refuses_leaves_one_gap():
 def test_scenarios_and_variants():
     scenarios = {
         "short": Scenario(horizon=4),
+        "cheap": Scenario(set={"cost.tests": 150}),
         "dear": Scenario(discount_costs=0.05, discount_effects=0.05),
     }
     variants = {
@@ -142,6 +143,7 @@ def test_scenarios_and_variants():
     exact = {
         "base": net(),
         "short": net(years=4),
+        "cheap": net(cost=150),
         "dear": dear,
         "poor": net(0.5),
         "refused": np.nan,

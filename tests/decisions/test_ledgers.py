@@ -163,6 +163,8 @@ def test_a_strategy_takes_nothing_from_an_arm_that_only_has_its_name(project):
                 "ranges: {cost.ct_test: [1, 2]}": "unknown parameter or price.*cost.ct_tests",
                 "ranges: {cea_sensitivity: [0.5, 2]}": "cea_sensitivity cannot be 2",
                 "ranges: {cea_sensitivity: [0.5, 0.2]}": "the low end and then the high",
+                "ranges: {qalys.life_years: [0.5, 2]}": "a year is worth at most 1 QALY",
+                "scenarios: {a: {set: {cost.ct: 1}}}": "unknown parameter or price 'cost.ct'",
                 "two_way: [stage_2_ratio, cost.ct_tests]": "stage_2_ratio is held fixed",
                 "scenarios: {a: {label: A}}": "scenarios.a: it changes nothing",
                 "scenarios: {base: {horizon: 3}}": "has this name too",

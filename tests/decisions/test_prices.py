@@ -8,6 +8,7 @@ from support import edit
 
 from crcflow.analysis.decisions.ledgers import Timing, discounted
 from crcflow.analysis.decisions.pricing import Pricing, priced
+from crcflow.messages.progress import LOG
 from crcflow.study.decision import UtilityByAge
 from crcflow.study.uncertainty import stratified
 
@@ -72,6 +73,29 @@ def test_every_shipped_price_is_drawn_about_its_value(request, name):
     for each in request.getfixturevalue(name).prices:
         assert each.distribution == {"cost": "gamma", "qalys": "beta"}[each.measure]
         assert each.mean == pytest.approx(each.value, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (
+            "qalys,-0.1,",
+            "qalys,0.65,",
+            "makes 1.5 a year. If 0.65 is that state's utility, write -0.2",
+        ),
+        ("price_year", "arm", "the column 'arm' is ignored. Is it 'strategy'?"),
+        ("300,gamma", "3000,normal", "do not average the stated cost of colonoscopies"),
+    ],
+)
+def test_a_slip_that_would_bend_the_decision_is_named(
+    polyp_screening, monkeypatch, caplog, old, new, message
+):
+    monkeypatch.setattr(LOG, "propagate", True)
+    polyp_screening()
+    assert not caplog.text
+    edit("data/prices.csv", old, new)
+    polyp_screening()
+    assert message in caplog.text
 
 
 def test_a_cost_is_converted_by_the_index_or_else_flagged(polyp_screening):

@@ -69,6 +69,6 @@ def test_a_slip_that_would_bend_the_results_is_named(cautions, file, old, new, m
 
 
 def test_check_lists_the_items_that_have_no_price(polyp_screening, capsys):
-    edit("data/prices.csv", "cancers,cost,40000,8000,gamma,illustrative,A round figure\n", "")
+    edit("data/prices.csv", "cancers,cost,40000,8000,gamma,2020,illustrative,A round figure\n", "")
     assert main(["check"]) == 0
     assert "data/prices.csv: it puts no price on cancers." in capsys.readouterr().err

@@ -804,8 +804,8 @@ $defs:
         additionalProperties:
           type: number
         default: {}
-        description: Parameter values, for every strategy. The model is not calibrated
-          again.
+        description: Values of parameters, or of prices as in cost.ITEM. Nothing is
+          calibrated again.
         title: Set
         type: object
       design:

@@ -126,7 +126,8 @@ def _warn_of_slips(sheet: Sheet, schema: type[Schema], places: Mapping[str, int]
     """A column of the user's own is ignored, but one that is a letter from ours may be a slip."""
     absent = [name for name in schema.model_fields if name not in places]
     for position, column in enumerate(sheet.columns):
-        for name in get_close_matches(column, absent, n=1, cutoff=0.75):
-            near = abs(len(name) - len(column)) < 2 and name[0] == column[0]
-            if near and position not in places.values():
-                LOG.warning(f"{sheet.place}: the column '{column}' is ignored. Is it '{name}'?")
+        alike = get_close_matches(column, absent, n=1, cutoff=0.75)
+        meant = [n for n in alike if abs(len(n) - len(column)) < 2 and n[0] == column[0]]
+        meant += [name for name in absent if column in schema.mistaken.get(name, ())]
+        if meant and position not in places.values():
+            LOG.warning(f"{sheet.place}: the column '{column}' is ignored. Is it '{meant[0]}'?")

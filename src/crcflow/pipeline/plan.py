@@ -14,6 +14,7 @@ from crcflow.pipeline.case import Case
 from crcflow.pipeline.run_counts import minutes_for
 from crcflow.pipeline.steps import (
     calibration,
+    decision_runs,
     decisions,
     emulation,
     outputs,
@@ -26,7 +27,10 @@ from crcflow.pipeline.tasks import Needs, Parcel, digester
 from crcflow.study.project import Project
 
 Wildcards = Mapping[str, str]
-_STEPS = (records, calibration, emulation, self_check, predictions, decisions, outputs, report)
+_STEPS = (
+    *(records, calibration, emulation, self_check, predictions),
+    *(decision_runs, decisions, outputs, report),
+)
 
 
 class Plan:

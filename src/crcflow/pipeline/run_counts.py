@@ -19,7 +19,7 @@ from crcflow.contract.arm import Arm
 from crcflow.contract.registry import store_of
 from crcflow.contract.user_models import is_file_name
 from crcflow.pipeline.case import Case
-from crcflow.pipeline.steps import decisions, emulation, predictions
+from crcflow.pipeline.steps import decision_runs, emulation, predictions
 from crcflow.study.budget import emulator_sets, runs_per_set, swept_arms
 from crcflow.study.decision import combinations
 from crcflow.study.settings import EMULATOR, SAMPLERS, STATED
@@ -191,8 +191,8 @@ def _decision(case: Case) -> Iterator[Step]:
         all(study.strategy(n).exact for n in decision.strategies),
     )
     noisy = not exact or bool(study.model.ledger and decision.prices)
-    cases = len(decisions.run_scenarios(case)) + len(study.definition.variants)
-    sets = cases * (decisions.base_cohorts(case) if noisy else 1)
+    cases = len(decision_runs.run_scenarios(case)) + len(study.definition.variants)
+    sets = cases * (decision_runs.base_cohorts(case) if noisy else 1)
     if not study.sparing:
         moved = {*study.uncertainty.marginals, *study.priors, *study.estimated, *decision.ranges}
         sets += 1 + GRID * len(moved) + GRID**2 + noisy * len(repeated_draws(sizes.draws))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 _PAGE, _MARGIN = (29.7, 21.0), 2.0  # A4 on its side, in centimetres
 _LONGEST = 45  # characters, beyond which a column gets no wider
+_UNBROKEN = 12  # rows, up to which a table stays on one page
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f\ufffe\uffff]")
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
@@ -47,7 +48,7 @@ class Table(NamedTuple):
         """Of the page's width, by column."""
         header, *rows = ([*row[self.grouped :]] for row in (self.header, *self.rows))
         needs = [
-            4 + max(*map(len, title.split() or [""]), min(max(map(len, cells)), _LONGEST))
+            6 + max(*map(len, title.split() or [""]), min(max(map(len, cells)), _LONGEST))
             for title, *cells in zip(header, *rows, strict=True)
         ]
         return [need / sum(needs) for need in needs]
@@ -89,7 +90,7 @@ def as_word(document: Document) -> bytes:
 def _fill(grid: Any, table: Table, widths: Sequence[int]) -> None:
     from docx.oxml import OxmlElement
 
-    grid.autofit = False
+    grid.autofit, is_short = False, len(table.rows) <= _UNBROKEN
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = width
     for number, line in enumerate(table.lines()):
@@ -101,7 +102,7 @@ def _fill(grid: Any, table: Table, widths: Sequence[int]) -> None:
             cells[0].merge(cells[-1])
         for cell, text in zip(cells, line, strict=False):
             cell.paragraphs[0].add_run(_printable(text)).bold = is_heading or None
-            cell.paragraphs[0].paragraph_format.keep_with_next = is_heading or None
+            cell.paragraphs[0].paragraph_format.keep_with_next = is_heading or is_short or None
 
 
 def _undated(saved: io.BytesIO) -> bytes:
@@ -144,8 +145,9 @@ def _longtable(table: Table) -> str:
         rf"\caption{{{_escaped(table.title)}}}\\",
         *(head + r" \endfirsthead", head + r" \endhead", r"\bottomrule \endlastfoot"),
     ]
+    across = rf"\multicolumn{{{len(header)}}}{{p{{0.95\linewidth}}}}"
     for row in rows:
-        heading = rf"\multicolumn{{{len(header)}}}{{l}}{{\textbf{{{_escaped(row[0])}}}}} \\*"
+        heading = rf"{across}{{\bfseries {_escaped(row[0])}}} \\*"
         lines.append(heading if len(row) < len(header) else " & ".join(map(_escaped, row)) + r" \\")
     return "\n".join([*lines, r"\end{longtable}", _escaped(table.note)])
 

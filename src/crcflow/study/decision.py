@@ -78,9 +78,17 @@ class Scenario(Schema):
     discount_effects: Rate | None = None
     horizon: Horizon | None = None
     set: dict[str, float] = {}
-    """Parameter values, for every strategy. The model is not calibrated again."""
+    """Values of parameters, or of prices as in cost.ITEM. Nothing is calibrated again."""
     design: dict[str, Any] = {}
     """Laid over every strategy's."""
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {name: value for name, value in self.set.items() if "." not in name}
+
+    @property
+    def needs_runs(self) -> bool:
+        return bool(self.parameters or self.design)
 
     @property
     def timing(self) -> dict[str, float]:

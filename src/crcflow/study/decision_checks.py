@@ -7,6 +7,7 @@ from pathlib import Path
 from crcflow.contract.model import COST, LIFE_YEARS, QALYS
 from crcflow.contract.outcomes import PROPORTION
 from crcflow.messages.errors import InputError, located, require_known
+from crcflow.messages.progress import LOG
 from crcflow.schema import changed
 from crcflow.study.decision import DISCOUNTS, Decision, Population, ProposedTrial
 from crcflow.study.prices import read_prices
@@ -88,6 +89,9 @@ def _check_scenarios(study: Study, decision: Decision) -> None:
                 raise InputError("the base case or a variant has this name too. Rename it.")
             if not (scenario.timing or scenario.set or scenario.design):
                 raise InputError("it changes nothing. Give it rates, a horizon, `set` or `design`.")
+            for key, value in scenario.set.items():
+                with located("set"):
+                    _check_value(study, key, value)
             if scenario.timing and not decision.prices:
                 raise InputError(
                     f"{next(iter(scenario.timing))} applies to priced items. This model does its "
@@ -97,13 +101,26 @@ def _check_scenarios(study: Study, decision: Decision) -> None:
             study.strategy(strategy, scenario=name)
 
 
+def _check_value(study: Study, name: str, value: float) -> None:
+    prices = {price.name: price for price in study.prices}
+    require_known("parameter or price", name, [*study.model.parameter, *prices])
+    if name not in prices:
+        study.model.check_value(name, value)
+    elif prices[name].is_utility and abs(value) > 1:
+        raise InputError(f"{name} cannot be {value:g}: a year is worth at most 1 QALY.")
+
+
 def _check_ranges(study: Study, decision: Decision) -> None:
-    prices = [price.name for price in study.prices]
+    prices = {price.name: price.value for price in study.prices}
+    stated = study.stated | prices
     for name, ends in decision.ranges.items():
         with located("ranges"):
-            require_known("parameter or price", name, [*study.model.parameter, *prices])
-            for end in ends if name not in prices else ():
-                study.model.check_value(name, end)
+            for end in ends:
+                _check_value(study, name, end)
+        if name not in (*study.priors, *study.estimated) and not ends[0] <= stated[name] <= ends[1]:
+            LOG.warning(
+                f"{study.files[0]}: decision.ranges.{name} leaves out its value, {stated[name]:g}."
+            )
     drawn = {*study.priors, *study.estimated, *study.uncertainty.marginals}
     for name in decision.two_way or ():
         with located("two_way"):

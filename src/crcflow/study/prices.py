@@ -1,9 +1,9 @@
 """The table of unit costs and utilities."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 
@@ -28,13 +28,17 @@ def is_time(item: str) -> bool:
 
 class Price(RangedValue):
     free_text = ("source",)
+    mistaken: ClassVar = {
+        "strategy": ("strategies", "arm", "comparator", "intervention", "option", "treatment"),
+        "price_year": ("year", "cost_year"),
+    }
 
     item: str
     measure: Literal["cost", "qalys"]
     strategy: str | None = None
     price_year: float | str | None = None
     """That of a cost. It counts only if the decision states its own."""
-    basis: Literal["published", "derived", "illustrative"]
+    basis: Literal["published", "derived", "assumed", "illustrative"]
     source: str
 
     @property
@@ -122,6 +126,20 @@ def read_prices(path: Path, model: Model, decision: Decision) -> list[Price]:
         raise InputError(f"{path}: add a row for the qalys of {LIFE_YEARS}. Other rows add to it.")
     if not any(row.measure == QALYS for row in prices.values()):
         raise InputError(f"{path}: add a row for the qalys of a year in each state.")
+    _caution(path, prices, model, decision)
+    return [prices[name] for name in sorted(prices)]
+
+
+def _caution(path: Path, prices: Mapping[str, Price], model: Model, decision: Decision) -> None:
+    every_year = prices.get(f"{QALYS}.{LIFE_YEARS}")
+    for row in prices.values() if every_year else ():
+        assert every_year
+        if row.is_utility and row.item != LIFE_YEARS and row.value + every_year.value > 1:
+            LOG.warning(
+                f"{path}: the qalys of {row.item} add to those of {LIFE_YEARS}, which makes "
+                f"{row.value + every_year.value:g} a year. If {row.value:g} is that state's "
+                f"utility, write {row.value - every_year.value:.4g}."
+            )
     if free := [item for item in model.items if all(row.item != item for row in prices.values())]:
         UNDERSTOOD.info(f"{path}: it puts no price on {listed(free)}.")
     if drifting := [row for row in prices.values() if row.drifts]:
@@ -135,7 +153,6 @@ def read_prices(path: Path, model: Model, decision: Decision) -> list[Price]:
             f"{path}: not converted to prices of {decision.price_year}: {listed(undated)}. Give "
             "each a price_year, and the decision a price_index that has that year."
         )
-    return [prices[name] for name in sorted(prices)]
 
 
 def _check_row(row: Price, model: Model, strategies: Collection[str]) -> None:

@@ -182,7 +182,7 @@ class Study:
         given = start.set
         if changes := (decision.scenarios or {}).get(scenario):
             place, design = f"decision.scenarios.{scenario}", merged(design, changes.design)
-            given = {n: Sourced(value=value) for n, value in changes.set.items()} | given
+            given = {n: Sourced(value=value) for n, value in changes.parameters.items()} | given
         arm = start.model_copy(update={"design": design, "set": given, "control": None})
         return self.build_arm(arm, variant, place)
 

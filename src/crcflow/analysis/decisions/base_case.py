@@ -111,13 +111,14 @@ def scenario_table(
         scenarios = _usual_scenarios(timing, followed) if pricing.prices else {}
     cases = {BASE: (BASE, "Base case", base, BASE, timing)}
     for name, each in scenarios.items():
-        run = name if each.set or each.design else BASE
+        run = name if each.needs_runs else BASE
         cases[name] = "scenario", each.label or name, base, run, replace(timing, **each.timing)  # type: ignore[arg-type]
     for name, (label, runs) in variants.items():
         cases[name] = "variant", label, runs, BASE, timing
     tables = []
     for name, (kind, label, runs, run, when) in cases.items():
-        table = results(base_totals(runs, pricing, when, run), pricing)
+        priced = pricing.at(scenarios[name].set) if kind == "scenario" else pricing
+        table = results(base_totals(runs, priced, when, run), priced)
         years = followed_years(runs[runs["scenario"] == run], when) if pricing.prices else np.nan
         tables.append(table.assign(scenario=name, kind=kind, label=label, horizon=years))
     table, first = pd.concat(tables), ["scenario", "kind", "label"]

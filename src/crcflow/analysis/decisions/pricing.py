@@ -1,8 +1,8 @@
 """From the totals of items to costs and QALYs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -56,6 +56,11 @@ class Pricing:
     strategies: Sequence[str]
     prices: Sequence[Price]
     threshold: float
+
+    def at(self, values: Mapping[str, float]) -> Self:
+        """With these values for the prices that they name."""
+        prices = [p.model_copy(update={"value": values.get(p.name, p.value)}) for p in self.prices]
+        return replace(self, prices=prices)
 
     def chosen(self, measure: str, strategy: str) -> dict[str, Price]:
         """By item. A strategy's own row takes the place of everyone's."""

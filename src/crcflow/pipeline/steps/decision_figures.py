@@ -3,6 +3,7 @@
 from crcflow.contract.model import LIFE_YEARS
 from crcflow.pipeline.case import Case
 from crcflow.pipeline.steps import decisions
+from crcflow.pipeline.steps.decision_runs import outcomes_as_items
 from crcflow.pipeline.tasks import later
 from crcflow.report.decisions.inputs import words_of
 from crcflow.report.figures import decisions as figures
@@ -25,7 +26,7 @@ def decision_figures(case: Case) -> dict[str, Drawn]:
         "net_benefit_tornado": later(net_benefit.tornado, one_way, words),
         "net_benefit_two_way": later(net_benefit.two_way, table("net_benefit_two_way"), words),
     }
-    items = decisions.outcomes_as_items(case, None) or case.study.model.items
+    items = outcomes_as_items(case, None) or case.study.model.items
     if not (decision.resource and LIFE_YEARS in items):
         del found["resources"]
     if "budget_impact.csv" in decisions.tables(case):

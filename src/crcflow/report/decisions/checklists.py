@@ -52,7 +52,9 @@ def cheers(results: Results, numbers: Mapping[str, int]) -> Rows:
             "inputs", whole=False, left="Describe the sources' methods."
         ),
         "How health was valued": run("inputs", whole=False, left=values),
-        "How resources were priced": run("inputs", "costs", whole=priced and sourced, left=costs),
+        "How resources were priced": run(
+            "inputs", "amounts", "costs", whole=priced and sourced, left=costs
+        ),
         "Currency, price year and conversions": run(
             "setting", "inputs", whole=dated, left="Give every cost's year, and convert it."
         ),
@@ -91,7 +93,10 @@ def validation_record(results: Results) -> Rows:
 
     failures, variants = list(findings.unconverged(results)), len(results.labels.variant) - 1
     uncalibrated = "Nothing is calibrated."
-    converged = " ".join(failures) or "The primary method converged, in every variant."
+    converged = (
+        " ".join(failures)
+        or f"The primary method converged{', in every variant' * bool(variants)}."
+    )
     changed = results.table("scenarios", best=True, kind="variant")["strategy"]
     changed = changed.ne(results.table("base_case", best=True)["strategy"].max()).sum()
     yield ["Check", "Status", "Result"]

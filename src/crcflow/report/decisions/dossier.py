@@ -15,7 +15,7 @@ from crcflow.report.labels import number
 from crcflow.report.results import Results
 from crcflow.report.rows import Rows
 
-_GROUPED = ("inputs", "costs", "qalys", "partial_information", "budget")
+_GROUPED = ("inputs", "costs", "qalys", "scenarios", "partial_information", "budget")
 
 
 def files(study: Description) -> dict[str, Any]:
@@ -52,6 +52,7 @@ def _contents(results: Results) -> dict[str, tuple[str, Callable[[Results], Rows
     money = f"In {words.currency}{year}, for each person.{marked}"
     valued = f"{money} A QALY is worth {words.threshold:,.0f}."
     over = f"Increments are over “{words.first}”, and ICERs along the efficient frontier."
+    lived = " Costs, QALYs and life-years are discounted." * bool(study.decision.prices)
     fixed = finding.held_fixed(results)
     briefly = f"{len(words.fixed)} of {words.inputs} inputs are held fixed."
     contents = {
@@ -61,12 +62,17 @@ def _contents(results: Results) -> dict[str, tuple[str, Callable[[Results], Rows
         "base_case": (
             "Deterministic base case",
             rows.base_case,
-            f"At the best fit, with other inputs as stated. {valued} {over}",
+            f"At the best fit, with other inputs as stated. {valued} {over}{lived}",
         ),
         "results": (
             "Probabilistic results",
             rows.strategies,
-            f"Means, with 95% credible intervals. {valued} {over} {fixed}",
+            f"Means, with 95% credible intervals. {valued} {over}{lived} {fixed}",
+        ),
+        "amounts": (
+            "Resources used, and time in each state",
+            rows.amounts,
+            "In the base case, for each person, not discounted.",
         ),
         "costs": ("Costs by item", rows.costs, f"In the base case. {money}"),
         "qalys": ("QALYs by item", rows.qalys, f"In the base case, for each person.{marked}"),
@@ -74,12 +80,13 @@ def _contents(results: Results) -> dict[str, tuple[str, Callable[[Results], Rows
         "turning_points": (
             "Values at which the best strategy changes",
             rows.turning_points,
-            f"One input moves at a time, from the base case. {valued}",
+            f"One input moves at a time. Values over {rows.FURTHEST} times the base case's are "
+            f"only in turning_points.csv. {valued}",
         ),
         "scenarios": (
             "Scenarios and structural variants",
             rows.scenarios,
-            f"Incremental net monetary benefit over “{words.first}”, at each best fit. {valued}",
+            f"Deterministic, with each variant at its own best fit. {valued} {over}",
         ),
         "information": (
             "Expected value of perfect information",

@@ -97,16 +97,19 @@ def _doubts(results: Results, best: str) -> Iterator[str]:
     words = results.study.words
     assert words
     scenarios = results.table("scenarios", best=True)
-    if len(others := scenarios[scenarios["strategy"] != best]):
-        cases = [
-            f"“{words.strategies[name]}” in "
-            + listed(
-                "the deterministic base case" if row.kind == "base" else f"“{row.label}”"
-                for row in rows.itertuples()
-            )
-            for name, rows in others.groupby("strategy", sort=False)
-        ]
-        yield f"At the best fit, another strategy is best: {'; '.join(cases)}."
+    scenarios = scenarios[scenarios["strategy"] != best]
+    for name, rows in scenarios.groupby("strategy", sort=False):
+        cases = (
+            "the deterministic base case" if row.kind == "base" else f"the {row.kind} “{row.label}”"
+            for row in rows.itertuples()
+        )
+        yield f"“{words.strategies[name]}” is best in {listed(cases)}."
+    if turning := list(results.table("turning_points", within_range=True)["input"].unique()):
+        names = "; ".join(in_sentence(words.parameters[name]) for name in turning[:_MOST_NAMED])
+        yield (
+            f"The base case's choice changes within the range of {counted(len(turning), 'input')}: "
+            f"{names}{'; and more' * (len(turning) > _MOST_NAMED)}."
+        )
     if not results.table("diagnostics/enough_draws")["enough"].iloc[-1]:
         yield enough_draws(results)
     if words.illustrative:

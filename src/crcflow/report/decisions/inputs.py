@@ -14,10 +14,11 @@ from crcflow.schema import merged
 from crcflow.study.decision import Decision
 from crcflow.study.definition import Overlay
 from crcflow.study.inputs import DEFAULT
-from crcflow.study.prices import Price
+from crcflow.study.prices import Price, is_time
 from crcflow.study.study import Study
 
 FIXED = "Held fixed"
+_MOST_COUNTED = 3  # items that a budget shows, if none is named
 
 
 def words_of(study: Study) -> Words:
@@ -32,7 +33,8 @@ def words_of(study: Study) -> Words:
     }
     counted = decision.population.by_year if decision.population else []
     if decision.prices:
-        counted = [COST, *(counted or (decision.resource.items if decision.resource else []))]
+        events = [item for item in model.items if not is_time(item)][:_MOST_COUNTED]
+        counted = [COST, *(counted or (decision.resource.items if decision.resource else events))]
     return Words(
         distinct(named),
         labels,

@@ -108,4 +108,5 @@ def _discounting(plan: Decision) -> str:
     if not plan.prices:
         return _OWN
     text = f"Costs {plan.discount_costs:.1%} a year, and QALYs {plan.discount_effects:.1%}"
-    return text + f", from year {plan.discount_from} of follow-up" * bool(plan.discount_from)
+    text += f", from year {plan.discount_from} of follow-up" * bool(plan.discount_from)
+    return f"{text}. A year's events come in its middle"

@@ -1,6 +1,6 @@
 """A decision's results, as rows of text under a header."""
 
-from typing import Any
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -8,6 +8,7 @@ from crcflow.analysis.decisions.frontier import DOMINATED, EFFICIENT
 from crcflow.contract.model import COST, QALYS
 from crcflow.report.figures.decisions import BENEFITS, Words
 from crcflow.report.figures.net_benefit import leads
+from crcflow.report.inputs import flattened
 from crcflow.report.labels import number, span
 from crcflow.report.results import Results
 from crcflow.report.rows import Rows
@@ -15,7 +16,7 @@ from crcflow.report.verdicts import yes_no
 
 _INPUTS_SHOWN, _YEARS_SHOWN = 15, 5
 _MULTIPLES = (0.5, 1, 1.5, 2, 3)  # of the threshold
-_FURTHEST = 20  # times its value: a turning point beyond that is left to the file
+FURTHEST = 20  # times its value: a turning point beyond that is left to the file
 
 
 def base_case(results: Results) -> Rows:
@@ -25,14 +26,14 @@ def base_case(results: Results) -> Rows:
         *("Strategy", "Cost", "QALYs", *["Life-years"] * lived, "Incremental cost"),
         *("Incremental QALYs", "ICER", "Incremental net monetary benefit" + " (SE)" * noisy),
     ]
-    for row in table.itertuples():
+    for row, icer in zip(table.itertuples(), _icers(table, words), strict=True):
         error = f" ({number(row.standard_error)})" * bool(row.standard_error)
         yield [
             *(words.strategies[row.strategy], number(row.cost), f"{row.qalys:.3f}"),
             *(*[f"{row.life_years:.3f}"] * lived, number(row.incremental_cost)),
             *(
                 number(row.incremental_qalys),
-                _icer(row),
+                icer,
                 number(row.incremental_net_benefit) + error,
             ),
         ]
@@ -43,15 +44,15 @@ def strategies(results: Results) -> Rows:
     lived = bool(table["life_years"].notna().any())
     yield [
         *("Strategy", "Cost", "QALYs", *["Life-years"] * lived, "Incremental cost"),
-        *("QALYs gained for each 1,000", "ICER", "Probability of being cost-effective"),
+        *("Incremental QALYs", "ICER", "Probability of being cost-effective"),
     ]
-    for row in table.itertuples():
+    for row, icer in zip(table.itertuples(), _icers(table, words), strict=True):
         yield [
             *(words.strategies[row.strategy], number(row.cost), f"{row.qalys:.3f}"),
             *[f"{row.life_years:.3f}"] * lived,
             _with_interval(row.extra_cost, row.extra_cost_low, row.extra_cost_high, 1),
-            _with_interval(row.qalys_gained, row.qalys_gained_low, row.qalys_gained_high),
-            *(_icer(row), f"{row.probability_best:.0%}"),
+            _with_interval(row.qalys_gained, row.qalys_gained_low, row.qalys_gained_high, 1),
+            *(icer, f"{row.probability_best:.0%}"),
         ]
 
 
@@ -69,6 +70,14 @@ def breakdown(results: Results, measure: str) -> Rows:
             for item, values in wide[wide.any(axis=1)].iterrows():
                 yield [group, words.items[item], *map(text, values)]
             yield [group, "In all", *map(text, wide.sum())]
+
+
+def amounts(results: Results) -> Rows:
+    words, table = _words(results), results.table("breakdown")
+    yield ["Item", *words.strategies.values()]
+    for item, rows in table.groupby("item", sort=False):
+        if rows["amount"].any():
+            yield [words.items[item], *map(number, rows["amount"])]
 
 
 def costs(results: Results) -> Rows:
@@ -97,7 +106,7 @@ def one_way(results: Results) -> Rows:
 
 def turning_points(results: Results) -> Rows:
     words, table = _words(results), results.table("turning_points")
-    near = table["within_range"] | (table["turns_at"].abs() <= _FURTHEST * table["value"].abs())
+    near = table["within_range"] | (table["turns_at"].abs() <= FURTHEST * table["value"].abs())
     yield ["Input", "Base case", "The choice changes at", "Within its range", "To"]
     for row in table[near].sort_values("within_range", ascending=False, kind="stable").itertuples():
         error = f" (±{number(float(f'{row.error:.1g}'))})" * (row.error > 0.01 * abs(row.turns_at))
@@ -109,19 +118,36 @@ def turning_points(results: Results) -> Rows:
 
 def scenarios(results: Results) -> Rows:
     words = _words(results)
-    yield ["Case", "Best strategy", "Its lead", *list(words.strategies.values())[1:]]
+    yield [
+        *("Case", "Strategy", "Cost", "QALYs", "ICER", "Incremental net monetary benefit"),
+        "Best",
+    ]
     for _, rows in results.table("scenarios").groupby(["kind", "scenario"], sort=False):
-        label = "Variant: " * (rows["kind"].iloc[0] == "variant") + str(rows["label"].iloc[0])
+        label = _case(results, rows.iloc[0])
         if rows["cost"].isna().any():
-            yield [label, "The model gave no result", *[""] * len(words.strategies)]
+            yield [label, "The model gave no result", *[""] * 5]
             continue
-        gains = rows.set_index("strategy")["incremental_net_benefit"][list(words.strategies)]
-        best, second = gains.nlargest(2)
-        yield [
-            label,
-            words.strategies[gains.idxmax()],
-            *map(number, [best - second, *gains.iloc[1:]]),
-        ]
+        for row, icer in zip(rows.itertuples(), _icers(rows, words), strict=True):
+            yield [
+                *(label, words.strategies[row.strategy], number(row.cost), f"{row.qalys:.3f}"),
+                *(icer, number(row.incremental_net_benefit), "Best" * bool(row.best)),
+            ]
+
+
+def _case(results: Results, row: pd.Series) -> str:
+    """Its label, with what a user's scenario changes."""
+    plan, words = results.study.decision, _words(results)
+    assert plan
+    if row["kind"] != "scenario" or not plan.scenarios:
+        return "Variant: " * (row["kind"] == "variant") + str(row["label"])
+    scenario = plan.scenarios[row["scenario"]]
+    rates = {"costs": scenario.discount_costs, "QALYs": scenario.discount_effects}
+    changes = [
+        f"{name} discounted at {rate:.1%}" for name, rate in rates.items() if rate is not None
+    ]
+    changes += [f"over {row['horizon']:g} years"] * bool(scenario.horizon)
+    changes += [f"{words.parameters[name]} at {value:,g}" for name, value in scenario.set.items()]
+    return f"{row['label']} ({'; '.join([*changes, *flattened(scenario.design)])})"
 
 
 def information(results: Results) -> Rows:
@@ -202,10 +228,16 @@ def _words(results: Results) -> Words:
     return results.study.words
 
 
-def _icer(row: Any) -> str:
-    if row.status != EFFICIENT:
-        return "Dominated" if row.status == DOMINATED else "Extendedly dominated"
-    return "Cheapest" if pd.isna(row.icer) else number(row.icer)
+def _icers(table: pd.DataFrame, words: Words) -> Iterator[str]:
+    """Each names the strategy that it is against, if the increments are over another."""
+    against = ""
+    for row in table.itertuples():
+        if row.status != EFFICIENT:
+            yield "Dominated" if row.status == DOMINATED else "Extendedly dominated"
+            continue
+        named = f", against “{against}”" * (against != words.first)
+        yield number(row.icer) + named if against else "Cheapest"
+        against = words.strategies[row.strategy]
 
 
 def _with_interval(value: float, low: float, high: float, times: float = 1000) -> str:

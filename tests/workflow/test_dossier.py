@@ -98,6 +98,7 @@ def test_the_deterministic_analyses_share_the_base_cases_people(results):
     assert gain == pytest.approx(100, abs=3 * base["standard_error"])
     rows = pd.read_csv(results / "net_benefit_sensitivity.csv").set_index("input")
     assert list(rows["at_low"] - gain) == pytest.approx([-1959.964, 900])
+    assert rows["noise"].max() == pytest.approx(base["standard_error"] * 10**0.5)
     turns = pd.read_csv(results / "turning_points.csv").set_index("input").loc[["effect", "price"]]
     assert list(turns["turns_at"]) == pytest.approx([2 - gain / 1000, 1900 + gain])
     assert list(turns["error"] / base["standard_error"]) == pytest.approx([0.001, 1])

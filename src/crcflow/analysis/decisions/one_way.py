@@ -122,6 +122,7 @@ def analyse_base_case(
     illustrative: bool,
 ) -> dict[str, pd.DataFrame]:
     totals, names = base_case.base_totals(runs, pricing, timing), list(pricing.strategies)
+    noise = 0.0
     rows: list[list[Sequence[object]]] = [[], [], []]
     if totals is not None:
         found = Responses(totals.mean().to_frame().T, sweep, pricing, inputs)
@@ -129,6 +130,8 @@ def analyse_base_case(
         rows[0] = [row for curve in curves for row in _one_way(curve, names)]
         cohorts = pricing.net_benefit(totals)
         rows[1] = [row for curve in curves for row in _turning_points(curve, names, cohorts)]
+        lead = np.diff(cohorts[:, cohorts.mean(axis=0).argsort(kind="stable")[-2:]])
+        noise = lead.std(ddof=1) if np.ptp(lead) and "emulator_error" not in sweep else 0.0
         rows[2] = list(_two_way(found, names))
     emulated = (
         {"emulator_error": sweep["emulator_error"].max()} if "emulator_error" in sweep else {}
@@ -136,7 +139,9 @@ def analyse_base_case(
     tables = {
         "base_case": base_case.results(totals, pricing),
         "breakdown": base_case.breakdown(totals, pricing),
-        "net_benefit_sensitivity": pd.DataFrame(rows[0], columns=_ONE_WAY).assign(**emulated),
+        "net_benefit_sensitivity": pd.DataFrame(rows[0], columns=_ONE_WAY).assign(
+            noise=noise, **emulated
+        ),
         "turning_points": pd.DataFrame(rows[1], columns=_TURNS).assign(**emulated),
         "net_benefit_two_way": pd.DataFrame(rows[2], columns=_TWO_WAY).assign(**emulated),
     }

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from crcflow.numerics.arrays import Z_95
 from crcflow.report import findings
 from crcflow.report.decisions import checklists, finding, setting
 from crcflow.report.decisions import tables as rows
@@ -127,6 +128,11 @@ def _lead(results: Results) -> str:
     )
     if table["kind"].isin(["calibrated", "estimated"]).any():
         text += " A fitted parameter moves over its 95% interval, and those fitted with it follow."
+    if row.noise:
+        text += (
+            f" A parameter's change of under about {number(Z_95 * row.noise)} may be simulation "
+            "noise. Raise decision.people to lessen that."
+        )
     if "emulator_error" in table:
         text += (
             f" Changes come from an emulator, which misses a run by up to {row.emulator_error:.0%} "

@@ -6,11 +6,13 @@ from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
 from crcflow.contract.model import COST
+from crcflow.numerics.arrays import Z_95
 from crcflow.report.figures.decisions import Words
 from crcflow.report.figures.style import (
     BLACK,
     BLUE,
     GREY,
+    LIGHT,
     ORANGE,
     Drawn,
     emulated,
@@ -45,6 +47,8 @@ def tornado(table: pd.DataFrame, words: Words) -> Drawn:
     for end, color, shift in (("low", BLUE, -0.17), ("high", ORANGE, 0.17)):
         lengths, label = shown[f"at_{end}"] - base, f"{end.capitalize()} value"
         ax.barh(places + shift, lengths, 0.34, base, color=color, label=label)
+    if noise := Z_95 * shown["noise"].iloc[0]:
+        ax.axvspan(base - noise, base + noise, color=LIGHT, zorder=0, label="Simulation noise")
     ax.use_sticky_edges = False
     ax.axvline(base, color=BLACK, linewidth=0.8, label="Base case")
     ax.axvline(0, color=GREY, linestyle=":", label="The two are equal")

@@ -94,7 +94,8 @@ def test_with_no_other_input_to_move_the_one_way_analysis_moves_the_priors(table
 )
 def test_a_trial_reaches_no_calibrator(finished, old, new, rules):
     with finished.edited(SCREENING_STUDY, old, new):
-        assert finished.pending() == {f"ascca/{rule}" for rule in rules.split()} | REPORT
+        jobs = {f"ascca/{rule}" for rule in (*rules.split(), "write_dossier")}
+        assert finished.pending() == jobs | REPORT
 
 
 @quick_run

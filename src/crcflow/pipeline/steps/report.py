@@ -1,6 +1,7 @@
-"""The report and the dossier, which wait for every result, and the record of their making."""
+"""The report, which waits for every result; the dossier; and the record of their making."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from crcflow.files.results import read_json
@@ -13,6 +14,7 @@ from crcflow.report import page
 from crcflow.report.decisions import dossier
 from crcflow.report.description import Description, describe
 from crcflow.study.project import Project
+from crcflow.study.settings import Settings
 
 DIAGNOSTICS = ("methods", "fit", "parameters", "correlations", "modes", "ridges", "best_fit")
 SENSITIVITY = ("one_way", "multi_way", "two_way", "probabilistic", "influence")
@@ -34,7 +36,10 @@ def build_report(project: Project, cases: Mapping[str, Case]) -> str:
 
 
 def write_dossier(case: Case) -> Mapping[str, Any]:
-    return later(dossier.files, needing(_description(case), results=_results(case)))
+    """It holds no figure, and of the settings only the decision's."""
+    study = replace(_description(case), settings=Settings(decision=case.study.settings.decision))
+    tables = [path for path in _results(case) if not path.startswith(f"{case.folder}/figures/")]
+    return later(dossier.files, needing(study, results=tables))
 
 
 def _description(case: Case) -> Description:

@@ -110,6 +110,10 @@ def _doubts(results: Results, best: str) -> Iterator[str]:
             f"The base case's choice changes within the range of {counted(len(turning), 'input')}: "
             f"{names}{'; and more' * (len(turning) > _MOST_NAMED)}."
         )
+    ends = results.table("net_benefit_sensitivity")
+    if gaps := list(ends.loc[ends["swing"].isna(), "input"].unique()):
+        names = "; ".join(in_sentence(words.parameters[name]) for name in gaps)
+        yield f"The model gave no result at an end of the range of: {names}."
     if not results.table("diagnostics/enough_draws")["enough"].iloc[-1]:
         yield enough_draws(results)
     if words.illustrative:

@@ -59,7 +59,7 @@ class Words:
 
     def priced(self, drawn: Drawn) -> Drawn:
         if not self.illustrative:
-            return drawn
+            return Drawn(drawn.figure, drawn.data.assign(illustrative=False))
         return marked(drawn, "Illustrative costs and utilities", "illustrative")
 
     def uncertain(self, drawn: Drawn) -> Drawn:

@@ -88,7 +88,10 @@ class Price(RangedValue):
 
     @property
     def drifts(self) -> bool:
-        return self.measure == COST and abs(self.mean - self.value) > _DRIFT * abs(self.value)
+        """Whether it is a cost whose draws miss its value. A gamma's mean is that value."""
+        if self.measure != COST or self.distribution == "gamma":
+            return False
+        return abs(self.mean - self.value) > _DRIFT * abs(self.value)
 
     def quantile(self, levels: Array) -> Array:
         shape = self.doubt

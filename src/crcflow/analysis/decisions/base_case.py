@@ -106,7 +106,7 @@ def scenario_table(
     timing: Timing,
 ) -> pd.DataFrame:
     """The base case, each scenario, and each variant at its own best fit."""
-    followed = followed_years(base, timing) if pricing.prices else np.nan
+    followed = _followed_years(base, timing, BASE) if pricing.prices else np.nan
     if scenarios is None:
         scenarios = _usual_scenarios(timing, followed) if pricing.prices else {}
     cases = {BASE: (BASE, "Base case", base, BASE, timing)}
@@ -119,15 +119,15 @@ def scenario_table(
     for name, (kind, label, runs, run, when) in cases.items():
         priced = pricing.at(scenarios[name].set) if kind == "scenario" else pricing
         table = results(base_totals(runs, priced, when, run), priced)
-        years = followed_years(runs[runs["scenario"] == run], when) if pricing.prices else np.nan
+        years = _followed_years(runs, when, run) if pricing.prices else np.nan
         tables.append(table.assign(scenario=name, kind=kind, label=label, horizon=years))
     table, first = pd.concat(tables), ["scenario", "kind", "label"]
     return table[[*first, *table.columns.drop(first)]]
 
 
-def followed_years(runs: pd.DataFrame, timing: Timing) -> float:
+def _followed_years(runs: pd.DataFrame, timing: Timing, scenario: str) -> float:
     """The horizon, or all the years that the model follows if those are fewer."""
-    rows = runs[runs["scenario"] == runs["scenario"].iloc[0]] if len(runs) else runs
+    rows = runs[runs["scenario"] == scenario]
     return float(min(rows["year"].max() + 1 - timing.start, timing.horizon or np.inf))
 
 

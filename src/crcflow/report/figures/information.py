@@ -90,7 +90,8 @@ def running(table: pd.DataFrame, words: Words) -> Drawn:
         ax.plot(table["draws"], values, color=BLUE)
         ax.set(xlabel="Draws", ylabel=wrapped(label, 24))
         if name != "lead" and values.nunique() == 1:  # or the axis would show impossible values
-            ax.set_ylim(np.multiply((-0.05, 1.05), max(high.max(), 1)))
+            top = max(float(high.max()), 1.0)
+            ax.set_ylim(-0.05 * top, 1.05 * top)
         with_separators(ax.yaxis)
     axes[0].axhline(0, color=GREY, linestyle=":", linewidth=0.9)
     return words.uncertain(Drawn(figure, table))
